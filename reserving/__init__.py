@@ -1,0 +1,63 @@
+"""Loss reserving with Tweedie models: reserves and their MSEP from run-off triangles.
+
+Names are imported when first used, so that the command starts fast.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from reserving.errors import ConvergenceError, FitError, InputError, ReservingError
+
+if TYPE_CHECKING:
+    from reserving import datasets
+    from reserving.io.read import read_triangle
+    from reserving.models.comparison import compare
+    from reserving.models.constant import ConstantDispersion
+    from reserving.models.modelled import REML, DirectML, DoubleGLM
+    from reserving.models.registry import fit
+    from reserving.models.result import ReserveFit
+    from reserving.triangle import Triangle
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "REML",
+    "ConstantDispersion",
+    "ConvergenceError",
+    "DirectML",
+    "DoubleGLM",
+    "FitError",
+    "InputError",
+    "ReserveFit",
+    "ReservingError",
+    "Triangle",
+    "compare",
+    "datasets",
+    "fit",
+    "read_triangle",
+]
+
+_HOMES = {
+    "ConstantDispersion": "models.constant",
+    "DirectML": "models.modelled",
+    "DoubleGLM": "models.modelled",
+    "REML": "models.modelled",
+    "ReserveFit": "models.result",
+    "Triangle": "triangle",
+    "compare": "models.comparison",
+    "fit": "models.registry",
+    "read_triangle": "io.read",
+}
+_MODULES = ("datasets",)
+
+
+def __getattr__(name: str) -> object:
+    if name in _MODULES:
+        return import_module(f"reserving.{name}")
+    if name in _HOMES:
+        return getattr(import_module(f"reserving.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'reserving' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

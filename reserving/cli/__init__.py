@@ -1,0 +1,1 @@
+"""The `reserving` command: parse arguments, call the library, print."""

@@ -1,0 +1,36 @@
+"""`reserving reserve`."""
+
+from typing import Annotated
+
+import typer
+
+import reserving as rs
+from reserving.cli import output
+from reserving.cli.model_options import ModelOptions
+from reserving.cli.output import Format, FormatOption
+from reserving.cli.source import Source
+
+
+def command(
+    source: Source,
+    options: ModelOptions,
+    model: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="constant, direct, dglm, reml, odp or gamma. "
+            "By default dglm with counts, and constant without.",
+        ),
+    ] = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Reserves by origin, with their estimation error, process error and √MSEP."""
+    triangle = source.read()
+    fit = rs.fit(triangle, model=model, **options.given(triangle))
+    if form is Format.JSON:
+        output.print_json(fit.to_dict())
+    elif form is Format.CSV:
+        output.print_csv(fit.reserves)
+    else:
+        output.print_table(fit.title, fit.formatted())
+    output.print_notes(fit.notes)

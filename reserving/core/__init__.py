@@ -1,0 +1,1 @@
+"""Tweedie likelihoods and the one solver for mean, dispersion and power. Arrays only."""

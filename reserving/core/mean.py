@@ -1,0 +1,165 @@
+"""The mean model: Newton's method on the Tweedie quasi-likelihood."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reserving.core.arrays import FloatArray, Sample
+from reserving.core.design import Design, least_squares
+from reserving.core.linalg import Cholesky, Information
+from reserving.core.tweedie import box_cox
+from reserving.errors import ConvergenceError
+
+MAX_ITERATIONS = 100
+MAX_HALVINGS = 30
+SHORT_STEP = 1e-3
+"""A Newton step shorter than this is taken untested, as rounding can hide what it gains."""
+_TOLERANCE = 1e-6
+"""The score, solved against the information, must move no log mean by more than this.
+
+That last step is still taken, and Newton's method then leaves an error of about its square.
+"""
+_LONGEST_STEP = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class MeanModel:
+    """μ^link = Xβ + offset, or log μ = Xβ + offset when `link` is 0.
+
+    A `penalty` S takes ½βᵀSβ off the log-likelihood, as a normal prior of precision S does.
+    """
+
+    design: Design
+    offset: FloatArray | None = None
+    link: float = 0.0
+    penalty: FloatArray | None = None
+
+    def log_mean(self, coefficients: FloatArray) -> FloatArray:
+        """log μ; NaN where a power link leaves the positive numbers."""
+        linear = self.design.predict(coefficients)
+        if self.offset is not None:
+            linear += self.offset
+        if self.link == 0:
+            return linear
+        return np.log(np.where(linear > 0, linear, np.nan)) / self.link
+
+    def working_weights(self, mean: FloatArray, precision: FloatArray, power: float) -> FloatArray:
+        """W of Fisher's information XᵀWX, for `precision` w/φ."""
+        return precision * mean ** (2 - power - 2 * self.link)
+
+    def information(self, weights: FloatArray) -> Information:
+        """XᵀWX, and the penalty."""
+        if self.penalty is None:
+            return self.design.factorise(weights)
+        return Cholesky(self.design.gram(weights) + self.penalty)
+
+    def penalty_value(self, coefficients: FloatArray) -> float:
+        """½βᵀSβ."""
+        if self.penalty is None:
+            return 0.0
+        return float(coefficients @ self.penalty @ coefficients) / 2
+
+    def flat_start(self, sample: Sample) -> FloatArray:
+        """Coefficients that give every observation about the overall mean."""
+        offset = 0.0 if self.offset is None else self.offset
+        total = sample.weight @ np.maximum(sample.y, 0.0)
+        if self.link == 0:
+            linear = np.log(total / (sample.weight * np.exp(offset)).sum())
+        else:
+            linear = (total / sample.weight.sum()) ** self.link - offset
+        values = np.full(len(sample.y), linear)
+        if self.penalty is None:
+            return least_squares(self.design, values, sample.weight)
+        weights = np.ones_like(values)
+        return self.information(weights).solve(self.design.project(values))
+
+
+@dataclass(frozen=True, eq=False)
+class MeanFit:
+    """Coefficients β and fitted means μ."""
+
+    coefficients: FloatArray
+    mean: FloatArray
+
+
+def fit_mean(
+    model: MeanModel, y: FloatArray, precision: FloatArray, power: float, start: FloatArray
+) -> MeanFit:
+    """Solve the score equations for β, given p and each observation's `precision` w/φ.
+
+    Only mean and variance are assumed, so y may be zero or negative at any power.
+    """
+    coefficients, log_mean = start, model.log_mean(start)
+    change = np.zeros_like(y)
+    with np.errstate(all="ignore"):
+        for _ in range(MAX_ITERATIONS):
+            scale = precision * np.exp((1 - power) * log_mean)
+            amounts, expected = scale * y, scale * np.exp(log_mean)
+            try:
+                step = _newton_step(model, coefficients, log_mean, amounts, expected, power)
+            except np.linalg.LinAlgError:
+                break
+            target = model.log_mean(coefficients + step)
+            change = target - log_mean
+            longest = np.abs(change).max()
+            if longest < _TOLERANCE:
+                return MeanFit(coefficients + step, np.exp(target))
+            for _halving in range(MAX_HALVINGS):
+                if longest < SHORT_STEP or (
+                    longest <= _LONGEST_STEP
+                    and (
+                        _gain(
+                            model, coefficients, step, target - log_mean, amounts, expected, power
+                        )
+                        >= 0
+                    )
+                ):
+                    break
+                step = step / 2
+                target = model.log_mean(coefficients + step)
+                longest = np.abs(target - log_mean).max()
+            else:
+                break
+            coefficients, log_mean = coefficients + step, target
+    raise ConvergenceError(
+        f"The fitted means did not settle at p = {power:.4g}", int(np.abs(change).argmax())
+    )
+
+
+def _newton_step(
+    model: MeanModel,
+    coefficients: FloatArray,
+    log_mean: FloatArray,
+    amounts: FloatArray,
+    expected: FloatArray,
+    power: float,
+) -> FloatArray:
+    """The score over the observed information, or over Fisher's where that is not definite."""
+    residual = amounts - expected
+    observed = expected + (power - 1 + model.link) * residual
+    if model.link:
+        slope = np.exp(-model.link * log_mean)
+        residual, observed, expected = residual * slope, observed * slope**2, expected * slope**2
+    score = model.design.project(residual)
+    if model.penalty is not None:
+        score -= model.penalty @ coefficients
+    try:
+        return model.information(observed).solve(score)
+    except np.linalg.LinAlgError:
+        return model.information(expected).solve(score)
+
+
+def _gain(
+    model: MeanModel,
+    coefficients: FloatArray,
+    step: FloatArray,
+    change: FloatArray,
+    amounts: FloatArray,
+    expected: FloatArray,
+    power: float,
+) -> float:
+    """What a step adds to the quasi-likelihood, found without subtracting two large sums."""
+    gain = float(amounts @ box_cox(change, 1 - power) - expected @ box_cox(change, 2 - power))
+    if model.penalty is not None:
+        gain -= float((coefficients + step / 2) @ model.penalty @ step)
+    return gain

@@ -1,0 +1,186 @@
+"""The double GLM at a given power: mean and dispersion steps in turn (Smyth & Jørgensen 2002)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from reserving.core import tweedie
+from reserving.core.arrays import FloatArray, Sample
+from reserving.core.design import Design, least_squares, leverages
+from reserving.core.likelihoods import Likelihood, Terms
+from reserving.core.linalg import Information
+from reserving.core.mean import MAX_HALVINGS, SHORT_STEP, MeanModel, fit_mean
+from reserving.errors import ConvergenceError, FitError
+
+MAX_ITERATIONS = 500
+_TOLERANCE = 1e-8
+"""The score, solved against the information, must move no log φ by more than this."""
+_LONGEST_STEP = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Observations, a mean model, and log φ = Zγ with Z the `dispersion` design.
+
+    `watch` sees every iterate, and may raise to stop a fit that is heading nowhere.
+    """
+
+    sample: Sample
+    mean: MeanModel
+    dispersion: Design
+    likelihood: Likelihood
+    reml: bool = False
+    watch: Callable[["Solution"], None] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """β, γ and p, with all that follows from them worked out when first asked for."""
+
+    problem: Problem
+    power: float
+    mean_coefficients: FloatArray
+    dispersion_coefficients: FloatArray
+
+    @cached_property
+    def mean(self) -> FloatArray:
+        return np.exp(self.problem.mean.log_mean(self.mean_coefficients))
+
+    @cached_property
+    def log_dispersion(self) -> FloatArray:
+        return self.problem.dispersion.predict(self.dispersion_coefficients)
+
+    @cached_property
+    def dispersion(self) -> FloatArray:
+        return np.exp(self.log_dispersion)
+
+    @cached_property
+    def working_weights(self) -> FloatArray:
+        precision = self.problem.sample.weight / self.dispersion
+        return self.problem.mean.working_weights(self.mean, precision, self.power)
+
+    @cached_property
+    def information(self) -> Information:
+        """Fisher's information on β."""
+        return self.problem.mean.information(self.working_weights)
+
+    @cached_property
+    def leverages(self) -> FloatArray:
+        return leverages(self.problem.mean.design, self.working_weights, self.information)
+
+    @cached_property
+    def terms(self) -> Terms:
+        problem = self.problem
+        return problem.likelihood.terms(problem.sample, self.mean, self.log_dispersion, self.power)
+
+    @property
+    def log_likelihood(self) -> float:
+        return float(self.terms.value.sum())
+
+    @property
+    def objective(self) -> float:
+        """What γ and p maximise: the log-likelihood, for REML less ½ log det XᵀWX (Cox & Reid)."""
+        value = self.log_likelihood - self.problem.mean.penalty_value(self.mean_coefficients)
+        return value - self.information.log_determinant() / 2 if self.problem.reml else value
+
+    def dispersion_covariance(self) -> FloatArray:
+        """Covariance of γ, for p taken as known."""
+        problem = self.problem
+        weights = problem.likelihood.expected_information(
+            problem.sample, self.mean, self.dispersion, self.power
+        )
+        if problem.reml:
+            weights = np.maximum(weights - self.leverages / 2, weights * 1e-6)
+        return problem.dispersion.factorise(weights).inverse()
+
+
+def solve(problem: Problem, power: float, start: Solution | FloatArray | None = None) -> Solution:
+    """Estimate β and γ. `start` is a solution at another power, a guess at β, or nothing."""
+    sample = problem.sample
+    solution = (
+        _warm_start(problem, power, start)
+        if isinstance(start, Solution)
+        else cold_start(problem, power, start)
+    )
+    beta, gamma = solution.mean_coefficients, solution.dispersion_coefficients
+    for _ in range(MAX_ITERATIONS):
+        precision = sample.weight * np.exp(-problem.dispersion.predict(gamma))
+        beta = fit_mean(problem.mean, sample.y, precision, power, beta).coefficients
+        solution = Solution(problem, power, beta, gamma)
+        if problem.watch is not None:
+            problem.watch(solution)
+        step = _dispersion_step(solution)
+        change = np.abs(problem.dispersion.predict(step))
+        if change.max() < _TOLERANCE:
+            return solution
+        damped = _damp(solution, step, float(change.max()))
+        if damped is None:
+            break
+        gamma = gamma + damped
+    raise ConvergenceError(
+        f"The dispersions did not settle at p = {power:.4g}", int(change.argmax())
+    )
+
+
+def cold_start(problem: Problem, power: float, beta: FloatArray | None = None) -> Solution:
+    """The fit with one dispersion for all observations, that dispersion found by moments."""
+    sample = problem.sample
+    start = problem.mean.flat_start(sample) if beta is None else beta
+    if problem.mean.penalty is None:
+        start = fit_mean(problem.mean, sample.y, sample.weight, power, start).coefficients
+    mean = np.exp(problem.mean.log_mean(start))
+    size = float(sample.weight @ mean ** (2 - power))
+    if sample.counts is not None and problem.likelihood.name == "joint":
+        dispersion = size / ((2 - power) * sample.counts.sum())
+    else:
+        deviance = tweedie.deviances(sample, mean, power).sum()
+        if deviance <= 1e-18 * size:
+            raise FitError(
+                "The means fit every amount exactly, so no scatter is left to estimate a "
+                "dispersion from. Use fewer parameters, or a fixed power and constant dispersion."
+            )
+        dispersion = deviance / len(mean)
+    ones = np.ones_like(mean)
+    gamma = least_squares(problem.dispersion, np.log(dispersion) * ones, ones)
+    return Solution(problem, power, start, gamma)
+
+
+def _warm_start(problem: Problem, power: float, other: Solution) -> Solution:
+    """Carry a solution to another power, keeping each variance φμ^p as it was."""
+    log_dispersion = other.log_dispersion + (other.power - power) * np.log(other.mean)
+    gamma = least_squares(problem.dispersion, log_dispersion, np.ones_like(log_dispersion))
+    return Solution(problem, power, other.mean_coefficients, gamma)
+
+
+def _reml_slope(solution: Solution) -> FloatArray:
+    """Derivative of -½ log det XᵀWX in each log φ: half the leverage."""
+    return solution.leverages / 2 if solution.problem.reml else np.zeros_like(solution.mean)
+
+
+def _dispersion_step(solution: Solution) -> FloatArray:
+    """Newton's step for γ. Where the likelihood is not concave, a step uphill all the same."""
+    design, terms = solution.problem.dispersion, solution.terms
+    score = design.project(terms.slope + _reml_slope(solution))
+    try:
+        return design.factorise(-terms.curvature).solve(score)
+    except np.linalg.LinAlgError:
+        return design.factorise(np.maximum(-terms.curvature, 0.05)).solve(score)
+
+
+def _damp(solution: Solution, step: FloatArray, longest: float) -> FloatArray | None:
+    """Halve a step for γ until it improves the objective; None if it never does."""
+    if longest < SHORT_STEP:
+        return step
+    problem = solution.problem
+    step = step * min(1.0, _LONGEST_STEP / longest)
+    for _ in range(MAX_HALVINGS):
+        change = problem.dispersion.predict(step)
+        trial = problem.likelihood.terms(
+            problem.sample, solution.mean, solution.log_dispersion + change, solution.power
+        )
+        if (trial.value - solution.terms.value).sum() + _reml_slope(solution) @ change >= 0:
+            return step
+        step = step / 2
+    return None

@@ -1,0 +1,109 @@
+"""The template workbook: sheets for payments, counts and exposure."""
+
+from collections.abc import Hashable, Sequence
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from reserving.core.arrays import BoolArray, FloatArray
+from reserving.errors import InputError
+from reserving.io.sheets import Sheet
+from reserving.triangle import Triangle
+
+FORMAT_VERSION = 1
+ABOUT = "About"
+_FORMAT_KEY = "reserving template format"
+_INSTRUCTIONS = (
+    "Payments: a row for each origin and a column for each development period, oldest first.",
+    "Cell A1 says whether they are incremental or cumulative. Change the labels to your own.",
+    "Leave future cells (grey) and unknown cells empty. Type 0 where nothing was paid.",
+    "Counts (optional): the number of payments in each cell, on the same basis as the payments.",
+    "Exposure (optional): one positive number for each origin, such as policies or claims.",
+    "Then run: reserving reserve FILE",
+)
+
+
+def require_known_format(about: Sheet) -> None:
+    """Refuse a template that a later release wrote."""
+    version = about.cells.get((0, 1))
+    if about.cells.get((0, 0)) == _FORMAT_KEY and version not in range(1, FORMAT_VERSION + 1):
+        raise InputError(
+            f"{about.place(0, 1)}: template format {version} is not one that this release knows "
+            f"(up to {FORMAT_VERSION}). Upgrade tweedie-reserving."
+        )
+
+
+def write_template(
+    path: Path, origins: Sequence[Hashable], developments: Sequence[Hashable], *, cumulative: bool
+) -> None:
+    """Write an empty workbook to fill in."""
+    future = np.add.outer(range(len(origins)), range(len(developments))) >= len(origins)
+    empty = np.full(future.shape, np.nan)
+    _write(path, origins, developments, cumulative, future, (empty, empty, empty[:, :1]))
+
+
+def write_triangle(path: Path, triangle: Triangle) -> None:
+    """Write a triangle in the template's layout."""
+    cumulative, empty = triangle.given_cumulative, np.full(triangle.shape, np.nan)
+    counts = empty if triangle.counts is None else triangle.counts
+    grids = (
+        triangle.cumulative if cumulative else triangle.incremental,
+        counts.cumsum(axis=1) if cumulative else counts,
+        empty[:, :1] if triangle.exposure is None else triangle.exposure[:, None],
+    )
+    _write(path, triangle.origins, triangle.developments, cumulative, triangle.future, grids)
+
+
+def _write(
+    path: Path,
+    origins: Sequence[Hashable],
+    developments: Sequence[Hashable],
+    cumulative: bool,
+    future: BoolArray,
+    grids: tuple[FloatArray, FloatArray, FloatArray],
+) -> None:
+    import xlsxwriter
+
+    content = BytesIO()
+    basis = "Cumulative" if cumulative else "Incremental"
+    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(content, options) as book:
+        payments, counts, exposure = grids
+        _add_grid(book, "Payments", f"{basis} payments", origins, developments, payments, future)
+        _add_grid(book, "Counts", f"{basis} counts", origins, developments, counts, future)
+        _add_grid(book, "Exposure", "Origin", origins, ["Exposure"], exposure, future[:, :1])
+        about = book.add_worksheet(ABOUT)
+        about.set_column(0, 0, 28)
+        about.write_row(0, 0, [_FORMAT_KEY, FORMAT_VERSION])
+        about.write_column(2, 0, _INSTRUCTIONS)
+    try:
+        with path.open("xb") as file:
+            file.write(content.getvalue())
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Choose another name or folder.") from None
+
+
+def _add_grid(
+    book: Any,
+    name: str,
+    title: str,
+    origins: Sequence[Hashable],
+    developments: Sequence[Hashable],
+    values: FloatArray,
+    future: BoolArray,
+) -> None:
+    sheet = book.add_worksheet(name)
+    header = book.add_format({"bold": True, "bg_color": "#DDE7F0", "align": "right"})
+    number = book.add_format({"num_format": "#,##0"})
+    grey = book.add_format({"num_format": "#,##0", "bg_color": "#EEEEEE"})
+    sheet.set_column(0, 0, 22)
+    sheet.set_column(1, len(developments), 12)
+    sheet.freeze_panes(1, 1)
+    sheet.write_row(0, 0, [title, *developments], header)
+    sheet.write_column(1, 0, origins, header)
+    for (i, j), value in np.ndenumerate(values):
+        sheet.write(
+            i + 1, j + 1, None if np.isnan(value) else value, grey if future[i, j] else number
+        )

@@ -1,0 +1,1 @@
+"""Reserving models and their one result type."""

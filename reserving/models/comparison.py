@@ -1,0 +1,117 @@
+"""Several models of one triangle, side by side."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reserving.errors import FitError, InputError, ReservingError
+from reserving.models.registry import MODELS, model_named, option_names
+from reserving.models.result import Model, ReserveFit
+from reserving.text import amount, decimals_for, printable
+from reserving.triangle import Triangle
+
+_AMOUNTS = ["reserve", "estimation_se", "process_se", "rmsep"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """The models that could be fitted, and the reason for each that could not."""
+
+    triangle: Triangle
+    fits: Mapping[str, ReserveFit]
+    failures: Mapping[str, str]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each fitted model: its power, its totals and its AIC."""
+        rows = {
+            name: {"power": fit.power, **fit.reserves.iloc[-1][[*_AMOUNTS, "cv"]], "aic": fit.aic}
+            for name, fit in self.fits.items()
+        }
+        return pd.DataFrame.from_dict(rows, orient="index").astype(float).rename_axis("model")
+
+    def by_origin(self, column: str = "reserve") -> pd.DataFrame:
+        """One column of `reserves` from every model."""
+        return pd.DataFrame({name: fit.reserves[column] for name, fit in self.fits.items()})
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Each note once, with the models it concerns unless it concerns all."""
+        owners: dict[str, list[str]] = {}
+        for name, fit in self.fits.items():
+            for note in fit.notes:
+                owners.setdefault(note, []).append(name)
+        for name, reason in self.failures.items():
+            owners.setdefault(f"Warning: not fitted. {reason}", []).append(name)
+        everyone = len(self.fits) + len(self.failures)
+        return tuple(
+            note if len(names) == everyone else f"{', '.join(names)}: {note}"
+            for note, names in owners.items()
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format json` prints."""
+        return {
+            "models": [{**fit.to_dict(), "aic": fit.aic} for fit in self.fits.values()],
+            "failures": dict(self.failures),
+            "notes": list(self.notes),
+        }
+
+    def formatted(self) -> pd.DataFrame:
+        """`table` as text, rounded for reading."""
+        table = self.table
+        decimals = decimals_for(float(table["reserve"].abs().max()))
+        text = table.map(lambda value: amount(value, decimals))
+        for column, form in (("power", ".4f"), ("cv", ".1%"), ("aic", ",.1f")):
+            text[column] = [
+                "-" if np.isnan(value) else format(value, form) for value in table[column]
+            ]
+        return text.rename(index=printable)
+
+    def __repr__(self) -> str:
+        notes = [f"- {printable(note)}" for note in self.notes]
+        return "\n".join([self.formatted().to_string(), *notes])
+
+    def _repr_html_(self) -> str:
+        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
+        return f"{self.formatted().to_html(border=0)}<ul>{notes}</ul>"
+
+
+def compare(
+    triangle: Triangle,
+    *,
+    models: Iterable[str] | Mapping[str, Model] | None = None,
+    **options: object,
+) -> Comparison:
+    """Fit models by name (by default all), or your own under your own names.
+
+    Each option goes to the named models that take it.
+    """
+    chosen = _choose(MODELS if models is None else models, options, named=models is not None)
+    fits, failures = {}, {}
+    for name, model in chosen.items():
+        try:
+            fits[name] = model.fit(triangle)
+        except ReservingError as error:
+            failures[name] = str(error)
+    if not fits:
+        raise FitError(f"No model could be fitted. {next(iter(failures.values()))}")
+    return Comparison(triangle, fits, failures)
+
+
+def _choose(
+    models: Iterable[str] | Mapping[str, Any], options: dict[str, object], *, named: bool
+) -> Mapping[str, Model]:
+    own = named and isinstance(models, Mapping)
+    taken = {} if own else {name: option_names(name) & set(options) for name in models}
+    for option in sorted(set(options).difference(*taken.values())):
+        raise InputError(f"None of these models takes the option '{option}'. Leave it out.")
+    if not models:
+        raise InputError("There is no model to compare. Name at least one.")
+    if own and isinstance(models, Mapping):
+        return models
+    return {name: model_named(name, **{key: options[key] for key in taken[name]}) for name in taken}

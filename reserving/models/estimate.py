@@ -1,0 +1,186 @@
+"""A fitted Tweedie model of a triangle: its forecast, and the tables that describe it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from reserving.core import tweedie
+from reserving.core.arrays import BoolArray, FloatArray, IntArray, read_only, sum_by
+from reserving.core.design import Design, leverages
+from reserving.core.linalg import Information
+from reserving.core.power import PowerProfile
+from reserving.core.solver import Solution
+from reserving.errors import FitError, require_choice
+from reserving.models.counts import DispersionCheck
+from reserving.models.levels import Levels
+from reserving.models.selection import Selection
+from reserving.msep import ErrorCovariance, FutureCells, prediction_errors
+from reserving.triangle.design import term_names
+
+ResidualKind = Literal["pearson", "deviance", "standardised", "raw"]
+
+
+@dataclass(frozen=True, eq=False)
+class TweedieEstimate:
+    """The `Projection` of the Tweedie models."""
+
+    selection: Selection
+    design: Design
+    """X of the fitted cells."""
+    power: float
+    coefficients: FloatArray
+    information: Information
+    """Its inverse is the covariance of the coefficients, scaled as the MSEP is."""
+    levels: Levels
+    dispersion_coefficients: FloatArray
+    likelihood_fit: Callable[[], Solution | None]
+    """The fit that gives the log-likelihood, if there is one. Called only when needed."""
+    profile: PowerProfile | None = None
+    scale: float = 1.0
+    """What the user asked to multiply all variances by."""
+    dispersion_by_moments: bool = False
+
+    def dispersion_at(self, rows: IntArray, columns: IntArray) -> FloatArray:
+        """φ, scaled as the MSEP is."""
+        design = self.levels.design_at(rows, columns)
+        return self.scale * np.exp(design.predict(self.dispersion_coefficients))
+
+    @cached_property
+    def mean(self) -> FloatArray:
+        """μ of the fitted cells."""
+        return read_only(np.exp(self.design.predict(self.coefficients)))
+
+    @cached_property
+    def dispersion(self) -> FloatArray:
+        """φ of the fitted cells, scaled as the MSEP is."""
+        return read_only(self.dispersion_at(self.selection.rows, self.selection.columns))
+
+    @property
+    def future(self) -> BoolArray:
+        return self.selection.triangle.future
+
+    @cached_property
+    def expected(self) -> FloatArray:
+        has_row, has_column = self.selection.has_row, self.selection.has_column
+        intercept, rows, columns = np.split(self.coefficients, [1, has_row.sum()])
+        by_row, by_column = np.zeros(len(has_row)), np.zeros(len(has_column))
+        by_row[has_row] = self.selection.exposure[has_row] * np.exp(intercept + np.append(0, rows))
+        by_column[has_column] = np.exp(np.append(0, columns))
+        return read_only(np.outer(by_row, by_column))
+
+    @cached_property
+    def cells(self) -> FutureCells:
+        """The future cells with a positive mean."""
+        rows, columns = np.nonzero(self.future & self.selection.covered)
+        exposure = self.selection.exposure[rows]
+        mean = self.expected[rows, columns] / exposure
+        design = self.selection.design_at(rows, columns)
+        return FutureCells(rows, columns, mean, exposure, self.dispersion_at(rows, columns), design)
+
+    def errors(self, groups: IntArray, n_groups: int, weights: FloatArray) -> ErrorCovariance:
+        at = self.cells.rows, self.cells.columns
+        return prediction_errors(
+            self.cells, self.power, self.information, groups[at], n_groups, weights[at]
+        )
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return self.design.n_rows - self.design.n_columns
+
+    @cached_property
+    def leverages(self) -> FloatArray:
+        weights = self.selection.sample.weight * self.mean ** (2 - self.power)
+        if self.levels.factors:
+            weights = weights / self.dispersion
+        return read_only(leverages(self.design, weights, self.design.factorise(weights)))
+
+    @cached_property
+    def dispersion_check(self) -> DispersionCheck | None:
+        """Against the dispersions as fitted, before any scaling."""
+        if self.degrees_of_freedom < 1 or not self.dispersion.all():
+            return None
+        squares = tweedie.pearson_residuals(self.selection.sample, self.mean, self.power) ** 2
+        chi_squared = self.scale * float((squares / self.dispersion).sum())
+        return DispersionCheck(chi_squared / self.degrees_of_freedom, self.degrees_of_freedom)
+
+    @cached_property
+    def solution(self) -> Solution | None:
+        return self.likelihood_fit()
+
+    @property
+    def n_parameters(self) -> int:
+        estimated_power = self.profile is not None
+        return len(self.coefficients) + len(self.dispersion_coefficients) + estimated_power
+
+    def coefficient_table(self) -> pd.DataFrame:
+        periods = self.selection.triangle.periods
+        names = term_names(
+            [periods.origins[i] for i in np.flatnonzero(self.selection.has_row)],
+            [periods.developments[j] for j in np.flatnonzero(self.selection.has_column)],
+        )
+        solution = None if self.dispersion_by_moments else self.solution
+        dispersion_variances = (
+            np.full(len(self.dispersion_coefficients), np.nan)
+            if solution is None
+            else solution.dispersion_covariance().diagonal()
+        )
+        index = [("mean", name) for name in names]
+        index += [("dispersion", name) for name in self.levels.term_names()]
+        variances = np.concatenate((self.information.inverse().diagonal(), dispersion_variances))
+        return pd.DataFrame(
+            {
+                "estimate": np.concatenate((self.coefficients, self.dispersion_coefficients)),
+                "std_error": np.sqrt(variances),
+            },
+            index=pd.MultiIndex.from_tuples(index, names=["model", "term"]),
+        )
+
+    def residuals(self, kind: ResidualKind) -> FloatArray:
+        """Residuals on the triangle's grid, NaN outside the fitted cells."""
+        require_choice("kind", kind, ("pearson", "deviance", "standardised", "raw"))
+        sample = self.selection.sample
+        values = sample.weight * (sample.y - self.mean)
+        if kind == "deviance":
+            if sample.y.min() < 0 or (self.power == 2 and sample.y.min() == 0):
+                raise FitError(
+                    "Deviance residuals exist neither for negative payments nor for 0 at p = 2. "
+                    "Use Pearson residuals."
+                )
+            values = np.sign(values) * np.sqrt(tweedie.deviances(sample, self.mean, self.power))
+        elif kind != "raw":
+            values = tweedie.pearson_residuals(sample, self.mean, self.power)
+        if kind != "raw":
+            variance = self.dispersion
+            if kind == "standardised":
+                variance = variance * np.where(self.leverages < 1 - 1e-9, 1 - self.leverages, 0.0)
+            values = values / np.sqrt(np.where(variance > 0, variance, np.nan))
+        grid = np.full(self.selection.triangle.shape, np.nan)
+        grid[self.selection.rows, self.selection.columns] = values
+        return grid
+
+    def by_development(self) -> pd.DataFrame:
+        """Implied and observed frequency and severity, over each period's fitted cells."""
+        selection, sample = self.selection, self.selection.sample
+
+        def total(values: FloatArray) -> FloatArray:
+            return sum_by(selection.columns, values, len(selection.has_column))
+
+        exposure = total(sample.weight)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            rate = tweedie.frequency(self.mean, self.dispersion / self.scale, self.power)
+            claims = total(sample.weight * (rate if self.power < 2 else np.nan))
+            table = {
+                "mean": total(sample.weight * self.mean) / exposure,
+                "dispersion": total(sample.weight * self.dispersion) / exposure,
+                "frequency": claims / exposure,
+                "severity": total(sample.weight * self.mean) / claims,
+            }
+            if sample.counts is not None:
+                table["observed_frequency"] = total(sample.counts) / exposure
+                table["observed_severity"] = total(sample.weight * sample.y) / total(sample.counts)
+        index = pd.Index(selection.triangle.developments, name="development", tupleize_cols=False)
+        return pd.DataFrame(table, index=index).replace([np.inf, -np.inf], np.nan)

@@ -1,0 +1,187 @@
+"""Tweedie models whose dispersion varies: Models II to IV of Boucher & Davidov (2012)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from reserving.core import direct
+from reserving.core.arrays import FloatArray
+from reserving.core.likelihoods import Likelihood
+from reserving.core.mean import MeanModel
+from reserving.core.power import PowerProfile, estimate_power
+from reserving.core.solver import Problem, Solution, cold_start, solve
+from reserving.core.threads import one_blas_thread
+from reserving.errors import ConvergenceError, FitError, InputError, require_choice
+from reserving.models.estimate import TweedieEstimate
+from reserving.models.levels import AXES, DispersionBy, Groups, Levels, levels_for
+from reserving.models.result import ReserveFit
+from reserving.models.selection import Selection, select
+from reserving.models.tweedie import TweedieModel
+from reserving.triangle import Triangle
+
+_LEAST_FREEDOM = 2.0
+"""Without counts, the residual degrees of freedom Σ(1-h) that a dispersion level starts with."""
+_COLLAPSED = 1.0
+"""Below this the means are bending to fit the level exactly, and its φ is heading for zero."""
+_NEUTRAL_POWER = 1.5
+
+
+class _CollapseError(Exception):
+    """Stops an iteration, to start again with the pooled levels it carries."""
+
+    def __init__(self, levels: Levels) -> None:
+        self.levels = levels
+
+
+@dataclass(frozen=True, kw_only=True)
+class _ModelledDispersion(TweedieModel):
+    dispersion: DispersionBy = "development"
+    groups: Groups | None = None
+
+    _name: ClassVar[str]
+    _reml: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_choice("dispersion", self.dispersion, list(AXES))
+        if self.groups is not None and len(AXES[self.dispersion]) != 1:
+            raise InputError(
+                "Groups join the periods of one axis. Use dispersion 'development' or 'origin'."
+            )
+        if self.groups is not None and not isinstance(self.groups, Mapping | list | tuple):
+            raise InputError("Give the groups as a list of lists of labels, or as a dict of them.")
+
+    @one_blas_thread()
+    def fit(self, triangle: Triangle) -> ReserveFit:
+        selection = select(triangle)
+        likelihood = self._likelihood(selection)
+        self._require_likelihood(selection, likelihood)
+        asked = levels_for(triangle.periods, self.dispersion, self.groups)
+        design = selection.design_at(selection.rows, selection.columns)
+        constant = Levels().design_at(selection.rows, selection.columns)
+        problem = Problem(selection.sample, MeanModel(design), constant, likelihood, self._reml)
+        try:
+            power = self.power or _NEUTRAL_POWER
+            neutral = cold_start(problem, power, design.first_guess(selection.sample, power))
+            levels, solution, profile = self._double_glm(selection, neutral, asked)
+            notes = levels.describe(asked)
+            solution, profile = self._finish(solution, profile, neutral.mean_coefficients, notes)
+        except ConvergenceError as error:
+            selection.fail(
+                error, "Use fewer dispersion levels, a fixed power, or --model constant."
+            )
+        if likelihood.name != "joint" and not self._reml:
+            notes.append(
+                "Warning: without counts, maximum likelihood understates the dispersions and so "
+                f"the MSEP, as the means use up {design.n_columns} of {design.n_rows} degrees of "
+                "freedom. REML allows for that."
+            )
+        estimate = TweedieEstimate(
+            selection,
+            design,
+            solution.power,
+            solution.mean_coefficients,
+            solution.information,
+            levels,
+            solution.dispersion_coefficients,
+            partial(replace, solution),
+            profile,
+        )
+        return self._result(self._name, estimate, notes)
+
+    def _require_likelihood(self, selection: Selection, likelihood: Likelihood) -> None:
+        triangle = selection.triangle
+        negative = (triangle.incremental < 0) & ~triangle.excluded & selection.covered
+        if negative.any():
+            raise FitError(
+                "A modelled dispersion needs a likelihood, and negative payments have none: "
+                f"{triangle.periods.cell_names(negative)}. Use --model constant "
+                "(ConstantDispersion), which fits them as they stand, or exclude them."
+            )
+        if not likelihood.exists(selection.sample, self.power or _NEUTRAL_POWER):
+            raise InputError(
+                f"A modelled dispersion needs a likelihood, and the {likelihood.name} one does not "
+                f"exist for these payments at p = {self.power}. Use a power between 1 and 2, or "
+                "--model odp or gamma (ConstantDispersion)."
+            )
+
+    def _double_glm(
+        self, selection: Selection, neutral: Solution, levels: Levels
+    ) -> tuple[Levels, Solution, PowerProfile | None]:
+        """Pool the thin levels, solve, and pool further each time a level collapses."""
+        at = selection.rows, selection.columns
+        with_counts = neutral.problem.likelihood.name == "joint"
+        if with_counts:
+            levels = levels.pool_all(*at, (selection.sample.y > 0).astype(float), 1)
+        else:
+            levels = levels.pool_all(*at, 1 - neutral.leverages, _LEAST_FREEDOM)
+        while True:  # Each round has a level fewer, and a single level cannot collapse.
+            watch = None if with_counts else partial(_watch, selection, levels)
+            problem = replace(neutral.problem, dispersion=levels.design_at(*at), watch=watch)
+            try:
+                if self.power is None:
+                    return levels, *estimate_power(problem, neutral.mean_coefficients)
+                return levels, solve(problem, float(self.power), neutral.mean_coefficients), None
+            except _CollapseError as collapse:
+                levels = collapse.levels
+
+    def _finish(
+        self, solution: Solution, profile: PowerProfile | None, start: FloatArray, notes: list[str]
+    ) -> tuple[Solution, PowerProfile | None]:
+        return solution, profile
+
+
+def _watch(selection: Selection, levels: Levels, solution: Solution) -> None:
+    pooled = levels.pool_one(selection.rows, selection.columns, 1 - solution.leverages, _COLLAPSED)
+    if pooled is not None:
+        raise _CollapseError(pooled)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DoubleGLM(_ModelledDispersion):
+    """Maximum likelihood, by fitting the mean and the dispersion in turn (Model III).
+
+    `dispersion` varies by "development", "origin" or "both", with the last two periods as one
+    level, or is "constant". `groups` names periods that share a level, as [[1, 2], [8, 9, 10]] or
+    {"late": [8, 9, 10]}; the others then keep their own. Thin levels are pooled, with a note.
+    """
+
+    _name: ClassVar[str] = "dglm"
+
+
+@dataclass(frozen=True, kw_only=True)
+class REML(_ModelledDispersion):
+    """`DoubleGLM` with the dispersions and p corrected for the means' estimation (Model IV)."""
+
+    _name: ClassVar[str] = "reml"
+    _reml: ClassVar[bool] = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class DirectML(_ModelledDispersion):
+    """The model of `DoubleGLM`, by one optimisation over β, γ and p (Model II).
+
+    The climb starts from a constant dispersion at p = 1.5, not from the double GLM's answer. The
+    double GLM supplies only the pooling of levels and the profile of p.
+    """
+
+    _name: ClassVar[str] = "direct"
+
+    def _finish(
+        self, solution: Solution, profile: PowerProfile | None, start: FloatArray, notes: list[str]
+    ) -> tuple[Solution, PowerProfile | None]:
+        climb = partial(direct.maximise, estimate_power=self.power is None)
+        try:
+            found = climb(cold_start(solution.problem, self.power or _NEUTRAL_POWER, start))
+        except (_CollapseError, ConvergenceError, np.linalg.LinAlgError):
+            found = None
+        if found is None or found.log_likelihood < solution.log_likelihood - 1e-4:
+            notes.append(
+                "From a neutral start the direct optimisation missed the highest peak of the "
+                "likelihood. It was started again at the double GLM's, so it is no check on that."
+            )
+            found = climb(replace(solution, problem=replace(solution.problem, watch=None)))
+        return found, profile and replace(profile, estimate=found.power)

@@ -1,0 +1,235 @@
+"""The one result type of every reserving model."""
+
+import math
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+
+from reserving.core.arrays import BoolArray, FloatArray, IntArray, read_only, sum_by
+from reserving.core.threads import one_blas_thread
+from reserving.errors import FitError, InputError
+from reserving.models.counts import DispersionCheck
+from reserving.models.estimate import ResidualKind, TweedieEstimate
+from reserving.msep import Projection
+from reserving.text import amount, decimals_for, printable
+from reserving.triangle import Triangle
+from reserving.triangle.periods import TOTAL
+
+COLUMNS = pd.Index(["latest", "ultimate", "reserve", "estimation_se", "process_se", "rmsep", "cv"])
+
+
+class Model(Protocol):
+    """A frozen set of options that can be fitted to a triangle."""
+
+    def fit(self, triangle: Triangle) -> "ReserveFit": ...
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ReserveFit:
+    """Reserves and their errors. Tables are new copies each time, so a fit never changes."""
+
+    model: str
+    """The model's name on the command line."""
+    options: Model
+    triangle: Triangle
+    projection: Projection
+    model_notes: tuple[str, ...]
+    power: float | None = None
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """Every choice made for the user, from reading the file to the fit."""
+        return (*self.triangle.notes, *self._gap_notes(), *self.model_notes)
+
+    @property
+    def reserves(self) -> pd.DataFrame:
+        """A row for each origin, then "Total". NaN is undefined."""
+        labels = np.fromiter((*self.triangle.origins, TOTAL), dtype=object)
+        index = pd.Index(labels, dtype=object, name="origin")
+        return pd.DataFrame(self._reserves.copy(), index=index, columns=COLUMNS.view())
+
+    @cached_property
+    def _reserves(self) -> FloatArray:
+        future = self.projection.future
+        n_origins = len(future)
+        origin_of_cell = np.broadcast_to(np.arange(n_origins)[:, None], future.shape)
+        table = np.full((n_origins + 1, len(COLUMNS)), np.nan)
+        table[:, 2:6] = self.sum_by(origin_of_cell, n_origins, future.astype(float))
+        table[:-1, 0], table[-1, 0] = self.triangle.latest, self.triangle.latest.sum()
+        table[:, 1] = table[:, 0] + table[:, 2]
+        np.divide(table[:, 5], np.abs(table[:, 2]), out=table[:, 6], where=table[:, 2] != 0)
+        return read_only(table)
+
+    @one_blas_thread()
+    def sum_by(self, groups: IntArray, n_groups: int, weights: FloatArray) -> FloatArray:
+        """Σ weight × payment over each group's future cells, then over all, with the three errors.
+
+        `groups` and `weights` are on the projection's grid.
+        """
+        future = self.projection.future
+        table = np.empty((n_groups + 1, 4))
+        amounts = weights[future] * self.projection.expected[future]
+        table[:-1, 0], table[-1, 0] = sum_by(groups[future], amounts, n_groups), amounts.sum()
+        table[:, 1:] = self.projection.errors(groups, n_groups, weights).standard_errors()
+        return table
+
+    def msep(self, cells: BoolArray | Iterable[tuple[Hashable, Hashable]]) -> pd.Series:
+        """Reserve and errors of any future cells: a mask, or (origin, development) labels."""
+        chosen = np.zeros_like(self.projection.future)
+        chosen[:, : self.triangle.shape[1]] = self._mask(cells)
+        past = chosen & ~self.projection.future
+        if past.any():
+            raise InputError(
+                f"Not in the future: {self.triangle.periods.cell_names(past)}. "
+                "Ask for cells beyond the latest diagonal only."
+            )
+        row = self.sum_by(np.zeros(chosen.shape, dtype=np.intp), 1, chosen.astype(float))[0]
+        return pd.Series(row, index=COLUMNS[2:6])
+
+    def _mask(self, cells: BoolArray | Iterable[tuple[Hashable, Hashable]]) -> BoolArray:
+        if isinstance(cells, np.ndarray | pd.DataFrame):
+            mask = np.asarray(cells)
+            if mask.dtype != bool or mask.shape != self.triangle.shape:
+                raise InputError(
+                    "A mask of cells must hold booleans in the triangle's shape, "
+                    "{}×{}. Or list (origin, development) labels.".format(*self.triangle.shape)
+                )
+            return mask
+        mask, position = np.zeros(self.triangle.shape, dtype=bool), self.triangle.periods.position
+        for origin, development in cells:
+            mask[position("origin", origin), position("development", development)] = True
+        return mask
+
+    def completed(self, *, cumulative: bool = False) -> pd.DataFrame:
+        """The triangle with its future cells filled in. Missing cells stay NaN."""
+        triangle = self.triangle
+        forecast = np.where(self.projection.future, self.projection.expected, 0.0)
+        forecast = forecast[:, : triangle.shape[1]]
+        if cumulative:
+            forecast = triangle.latest[:, None] + forecast.cumsum(axis=1)
+        past = triangle.cumulative if cumulative else triangle.incremental
+        return triangle.frame(np.where(triangle.future, forecast, past))
+
+    @property
+    def tweedie(self) -> TweedieEstimate:
+        """The fitted Tweedie model behind this result."""
+        if not isinstance(self.projection, TweedieEstimate):
+            raise FitError(f"The model '{self.model}' has no such table. Fit a Tweedie model.")
+        return self.projection
+
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        """β and γ on the log scale, with standard errors that take p as known."""
+        return self.tweedie.coefficient_table()
+
+    def residuals(self, kind: ResidualKind = "pearson") -> pd.DataFrame:
+        """Residuals over √φ; "standardised" also allows for leverage, and "raw" is in money."""
+        return self.triangle.frame(self.tweedie.residuals(kind))
+
+    @property
+    def by_development(self) -> pd.DataFrame:
+        """Mean, dispersion, and the frequency and severity that they imply."""
+        return self.tweedie.by_development()
+
+    @property
+    def _estimate(self) -> TweedieEstimate | None:
+        return self.projection if isinstance(self.projection, TweedieEstimate) else None
+
+    @property
+    def power_interval(self) -> tuple[float, float] | None:
+        """The 95% profile interval of p, if p was estimated."""
+        profile = self._estimate and self._estimate.profile
+        return profile.interval if profile else None
+
+    @property
+    def power_profile(self) -> pd.Series | None:
+        """The profile log-likelihood by p, if p was estimated."""
+        profile = self._estimate and self._estimate.profile
+        if not profile:
+            return None
+        index = pd.Index(profile.powers, name="power")
+        return pd.Series(profile.objectives, index=index, name="log_likelihood", copy=True)
+
+    @property
+    def log_likelihood(self) -> float | None:
+        """Of the payments per unit of exposure, and their counts if used. None if there is none."""
+        solution = self._estimate and self._estimate.solution
+        return solution.log_likelihood if solution else None
+
+    @property
+    def aic(self) -> float | None:
+        """Comparable between fits of the same cells by the same likelihood."""
+        value = self.log_likelihood
+        return None if value is None else 2 * self.tweedie.n_parameters - 2 * value
+
+    @property
+    def dispersion_check(self) -> DispersionCheck | None:
+        """Pearson's χ²/(N-Q) against the fitted dispersions."""
+        return self._estimate.dispersion_check if self._estimate else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format json` prints, with None for what is undefined."""
+        rows = [
+            {
+                name: None if math.isnan(value) else value
+                for name, value in zip(COLUMNS, row, strict=True)
+            }
+            for row in self._reserves.tolist()
+        ]
+        check = self.dispersion_check
+        return {
+            "model": self.model,
+            "power": self.power,
+            "power_interval": self.power_interval and list(self.power_interval),
+            "dispersion_ratio": check and check.ratio,
+            "total": rows[-1],
+            "origins": [
+                {"origin": str(origin), **row}
+                for origin, row in zip(self.triangle.origins, rows[:-1], strict=True)
+            ],
+            "notes": list(self.notes),
+        }
+
+    def _gap_notes(self) -> list[str]:
+        triangle, notes = self.triangle, []
+        if not self.projection.future.any():
+            notes.append(
+                "Warning: no cell lies beyond the latest diagonal, so the reserve is zero. If the "
+                "future cells hold zeros or forecasts, clear them."
+            )
+        missing, unpaid = triangle.missing, triangle.not_in_latest
+        if missing.any():
+            notes.append(f"Missing, so not fitted: {triangle.periods.cell_names(missing)}.")
+        if unpaid.any():
+            expected = self.projection.expected[:, : triangle.shape[1]][unpaid].sum()
+            notes.append(
+                "Warning: what was paid in missing cells is in neither the latest nor the reserve, "
+                f"so the ultimate lacks it. The model puts it at {amount(expected)}."
+            )
+        return notes
+
+    @property
+    def title(self) -> str:
+        return f"Model {self.model}" + ("" if self.power is None else f", p = {self.power:.5g}")
+
+    def formatted(self) -> pd.DataFrame:
+        """`reserves` as text, rounded for reading."""
+        table = self.reserves
+        total = table.iloc[-1]
+        decimals = decimals_for(total["reserve"] or total["latest"])
+        text = table.map(lambda value: amount(value, decimals))
+        text["cv"] = ["-" if math.isnan(cv) else f"{cv:.1%}" for cv in table["cv"]]
+        return text.rename(index=printable)
+
+    def __repr__(self) -> str:
+        notes = [f"- {printable(note)}" for note in self.notes]
+        return "\n".join([self.title, self.formatted().to_string(), *notes])
+
+    def _repr_html_(self) -> str:
+        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
+        return f"<p>{escape(self.title)}</p>{self.formatted().to_html(border=0)}<ul>{notes}</ul>"

@@ -1,0 +1,6 @@
+"""Mean squared error of prediction, split into estimation and process error."""
+
+from reserving.msep.tweedie import FutureCells, prediction_errors, process_variance
+from reserving.msep.variances import ErrorCovariance, Projection
+
+__all__ = ["ErrorCovariance", "FutureCells", "Projection", "prediction_errors", "process_variance"]

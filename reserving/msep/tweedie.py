@@ -1,0 +1,50 @@
+"""Estimation and process error of a log-link Tweedie model (Boucher & Davidov 2012)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reserving.core.arrays import FloatArray, IntArray, sum_by
+from reserving.core.design import Design
+from reserving.core.linalg import Information
+from reserving.msep.variances import ErrorCovariance
+
+
+@dataclass(frozen=True, eq=False)
+class FutureCells:
+    """Cells to predict: where they lie on the grid, their μ, w and φ, and their rows of X."""
+
+    rows: IntArray
+    columns: IntArray
+    mean: FloatArray
+    exposure: FloatArray
+    dispersion: FloatArray
+    design: Design
+
+    @property
+    def payments(self) -> FloatArray:
+        """Expected amounts, m = wμ."""
+        return self.exposure * self.mean
+
+
+def process_variance(cells: FutureCells, power: float) -> FloatArray:
+    """Variance of each future payment, φ·w·μ^p."""
+    return cells.dispersion * cells.exposure * cells.mean**power
+
+
+def prediction_errors(
+    cells: FutureCells,
+    power: float,
+    information: Information,
+    groups: IntArray,
+    n_groups: int,
+    weights: FloatArray,
+) -> ErrorCovariance:
+    """Errors of the weighted sum of each group of cells.
+
+    Estimation error is gᵀ(XᵀWX)⁻¹g with g = Σ m x, and ties the groups together. Payments are
+    independent, so process error does not.
+    """
+    gradients = cells.design.project_by(weights * cells.payments, groups, n_groups)
+    process = sum_by(groups, weights**2 * process_variance(cells, power), n_groups)
+    return ErrorCovariance(gradients.T @ information.solve(gradients), np.diag(process))

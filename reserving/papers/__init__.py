@@ -1,0 +1,1 @@
+"""Reproductions of published results. Published figures are only ever compared against."""

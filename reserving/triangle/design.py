@@ -1,0 +1,120 @@
+"""The row/column design: an intercept, an effect for each origin and one for each development."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from reserving.core.arrays import BoolArray, FloatArray, IntArray, Sample
+from reserving.core.design import FactorDesign, to_dense
+from reserving.core.linalg import Cholesky, Information
+from reserving.errors import InputError
+from reserving.triangle.periods import Periods
+
+_MOST_SWEEPS = 14
+_LARGEST_FRAME = 50_000_000
+
+
+class RowColumnDesign(FactorDesign):
+    """One row of X for each cell given. The first origin and development are the base."""
+
+    def __init__(self, rows: IntArray, columns: IntArray, shape: tuple[int, int]) -> None:
+        super().__init__(len(rows), (rows, columns), shape)
+        self.rows, self.columns, self.shape = rows, columns, shape
+        self._flat = rows * shape[1] + columns
+
+    def _table(self, values: FloatArray) -> FloatArray:
+        table = np.zeros(self.shape[0] * self.shape[1])
+        table[self._flat] = values
+        return table.reshape(self.shape)
+
+    def predict(self, coefficients: FloatArray) -> FloatArray:
+        by_row: FloatArray = coefficients[: self.shape[0]] + coefficients[0]
+        by_row[0] = coefficients[0]
+        by_column = coefficients[self.shape[0] - 1 :].copy()
+        by_column[0] = 0.0
+        return by_row[self.rows] + by_column[self.columns]
+
+    def first_guess(self, sample: Sample, power: float) -> FloatArray:
+        """β from solving the rows' and the columns' score equations in turn, which is cheap.
+
+        Rows and columns must sum above zero. With negative y, that is only enough at p = 1.
+        """
+        power = power if sample.y.min() >= 0 else 1.0
+        amounts, weights = self._table(sample.y * sample.weight), self._table(sample.weight)
+        by_row = np.ones(self.shape[0])
+        for _ in range(min(2 + self.shape[0] // 4, _MOST_SWEEPS)):
+            scale = by_row ** (1 - power)
+            by_column = (scale @ amounts) / ((scale * by_row) @ weights)
+            scale = by_column ** (1 - power)
+            by_row = (amounts @ scale) / (weights @ (scale * by_column))
+        effects = [by_row[0] * by_column[0]], by_row[1:] / by_row[0], by_column[1:] / by_column[0]
+        guess: FloatArray = np.log(np.concatenate(effects))
+        return guess
+
+    def factorise(self, weights: FloatArray) -> Information:
+        return SchurInformation(self._table(weights))
+
+
+class SchurInformation:
+    """XᵀWX of the row/column design, from the table of weights.
+
+    With a level for every row in place of the intercept, the rows' block is diagonal. Eliminating
+    it leaves a system the size of the columns alone.
+    """
+
+    def __init__(self, weights: FloatArray) -> None:
+        self.row_sums = weights.sum(axis=1)
+        if not self.row_sums.min() > 0:
+            raise np.linalg.LinAlgError("an origin has no weight")
+        self.shares = weights[:, 1:] / self.row_sums[:, None]
+        links = weights.T @ self.shares
+        # Each diagonal entry is the sum of the links to other columns. Summing those, rather than
+        # subtracting from the column's weight, stays accurate when one cell dwarfs the rest.
+        complement = links[1:]
+        diagonal = complement.reshape(-1)[:: len(complement) + 1]
+        diagonal[:] = 0.0
+        diagonal[:] = -links.sum(axis=0)
+        self.complement = Cholesky(-complement)
+
+    def solve(self, right: FloatArray) -> FloatArray:
+        n_rows = len(self.row_sums)
+        result = right.copy()
+        rows = result[:n_rows]
+        rows[0] -= rows[1:].sum(axis=0)
+        result[n_rows:] = self.complement.solve(right[n_rows:] - self.shares.T @ rows)
+        rows[:] = (rows.T / self.row_sums).T - self.shares @ result[n_rows:]
+        rows[1:] -= rows[0]
+        return result
+
+    def log_determinant(self) -> float:
+        return float(np.log(self.row_sums).sum()) + self.complement.log_determinant()
+
+    def inverse(self) -> FloatArray:
+        return self.solve(np.eye(sum(self.shares.shape)))
+
+
+def term_names(origins: Sequence[Hashable], developments: Sequence[Hashable]) -> list[str]:
+    """Names of the design's columns."""
+    return [
+        "intercept",
+        *(f"origin {label}" for label in origins[1:]),
+        *(f"development {label}" for label in developments[1:]),
+    ]
+
+
+def design_frame(periods: Periods, cells: BoolArray) -> pd.DataFrame:
+    """X for a set of cells, written out and labelled."""
+    rows, columns = np.nonzero(cells)
+    design = RowColumnDesign(rows, columns, (len(periods.origins), len(periods.developments)))
+    if design.n_rows * design.n_columns > _LARGEST_FRAME:
+        raise InputError(
+            f"The design matrix is {design.n_rows:,}×{design.n_columns:,}, too large to write out. "
+            "Look at that of a smaller triangle; fits do not need it."
+        )
+    index = pd.MultiIndex.from_arrays(
+        [[periods.origins[i] for i in rows], [periods.developments[j] for j in columns]],
+        names=["origin", "development"],
+    )
+    names = term_names(periods.origins, periods.developments)
+    return pd.DataFrame(to_dense(design).astype(np.int64), index=index, columns=names)

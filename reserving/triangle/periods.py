@@ -1,0 +1,116 @@
+"""The two axes of a triangle, and the calendar that they span."""
+
+import math
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from reserving.core.arrays import BoolArray, IntArray, read_only
+from reserving.errors import InputError, listing
+
+Axis = Literal["origin", "development"]
+TOTAL = "Total"
+MAX_PERIODS = 1_000
+
+
+@dataclass(frozen=True)
+class Periods:
+    """Labels as the user gave them, oldest first, and each axis's step along the calendar.
+
+    The calendar counts in the longest period that divides both grains, `months` long if known.
+    Yearly origins with quarterly development have steps 4 and 1, and `months` 3.
+    """
+
+    origins: tuple[Hashable, ...]
+    developments: tuple[Hashable, ...]
+    origin_step: int = 1
+    development_step: int = 1
+    months: int | None = None
+
+    @cached_property
+    def calendar(self) -> IntArray:
+        """The calendar period of every cell; the first cell's is 0."""
+        rows = np.arange(len(self.origins)) * self.origin_step
+        return read_only(rows[:, None] + np.arange(len(self.developments)) * self.development_step)
+
+    def labels(self, axis: Axis) -> tuple[Hashable, ...]:
+        return self.origins if axis == "origin" else self.developments
+
+    def position(self, axis: Axis, label: object) -> int:
+        """Where a label stands on its axis. 2019 and '2019' are the same label."""
+        texts = [str(each) for each in self.labels(axis)]
+        if str(label) not in texts:
+            raise InputError(f"There is no {axis} '{label}'. Use one of: {listing(texts, 24)}.")
+        return texts.index(str(label))
+
+    def calendar_label(self, period: int) -> Hashable:
+        """The origin that starts a diagonal, continued if origins are numbers; else its number."""
+        first = self.origins[0]
+        if self.origin_step == 1:
+            if isinstance(first, int) and self.origins[-1] == first + len(self.origins) - 1:
+                return first + period
+            if period < len(self.origins):
+                return self.origins[period]
+            return f"{self.origins[-1]} +{period - len(self.origins) + 1}"
+        return period + 1
+
+    def cell_name(self, row: int, column: int) -> str:
+        return f"origin {self.origins[row]}, development {self.developments[column]}"
+
+    def cell_names(self, cells: BoolArray) -> str:
+        """The first few cells of a mask, for a message."""
+        return listing((self.cell_name(*cell) for cell in np.argwhere(cells)), 4, "; ")
+
+
+def checked_labels(axis: Axis, labels: Sequence[Hashable], size: int) -> tuple[Hashable, ...]:
+    """Labels as plain Python values, refused if they cannot be one to each consecutive period."""
+    plain = tuple(each.item() if isinstance(each, np.number) else each for each in labels)
+    if len(plain) != size:
+        raise InputError(f"There are {size} {axis} periods but {len(plain)} labels. Give one each.")
+    if size > MAX_PERIODS:
+        raise InputError(
+            f"There are {size:,} {axis} periods, and the limit is {MAX_PERIODS:,}. "
+            "Sum them to a coarser grain."
+        )
+    repeated = [text for text, count in Counter(map(str, plain)).items() if count > 1]
+    if repeated:
+        raise InputError(f"The {axis} '{repeated[0]}' appears twice. Correct or merge the two.")
+    if any(str(each).strip().lower() == TOTAL.lower() for each in plain):
+        raise InputError(f"'{TOTAL}' is no {axis} period. Leave the totals out of the triangle.")
+    numbers = [each for each in plain if isinstance(each, int | float)]
+    if len(numbers) == size:
+        _require_even_steps(axis, numbers)
+    return plain
+
+
+def _require_even_steps(axis: Axis, numbers: list[int | float]) -> None:
+    steps = [later - earlier for earlier, later in pairwise(numbers)]
+    for (earlier, later), step in zip(pairwise(numbers), steps, strict=True):
+        if not step > 0 or not math.isclose(step, min(map(abs, steps)), rel_tol=0.2):
+            raise InputError(
+                f"The {axis} {later} follows {earlier}. Periods must run from oldest to newest "
+                "with none left out: sort them, and keep an empty period as NaN."
+            )
+
+
+def steps_from_months(origin_months: int, development_months: int) -> tuple[int, int, int]:
+    """The two steps, and the months in one calendar period."""
+    if min(origin_months, development_months) < 1:
+        raise InputError("A period lasts at least one month. Correct the periods' months.")
+    months = math.gcd(origin_months, development_months)
+    return origin_months // months, development_months // months, months
+
+
+def step_from_shape(known: BoolArray) -> int:
+    """Development periods to an origin period: 1, unless every step of the staircase is longer."""
+    if not known.any(axis=1).all():
+        return 1
+    lengths = known.shape[1] - known[:, ::-1].argmax(axis=1)
+    staircase = lengths[lengths < known.shape[1]]
+    steps = set(-np.diff(staircase))
+    return int(steps.pop()) if len(staircase) > 2 and len(steps) == 1 and min(steps) > 1 else 1

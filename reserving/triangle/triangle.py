@@ -1,0 +1,273 @@
+"""The run-off triangle."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from copy import copy
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from reserving.core.arrays import BoolArray, FloatArray, read_only
+from reserving.errors import InputError, require_choice
+from reserving.triangle import display, values
+from reserving.triangle.design import design_frame
+from reserving.triangle.periods import (
+    Periods,
+    checked_labels,
+    step_from_shape,
+    steps_from_months,
+)
+
+
+class Triangle:
+    """Payments by origin (rows) and development period (columns), oldest first.
+
+    NaN is unobserved: *future* beyond the latest diagonal, *missing* up to it. Zero is an
+    observation. `counts` are numbers of payments, cumulative if the payments are. `exposure` is
+    one number for each origin. Labels come from a DataFrame, or from `origins` and
+    `developments`. `valuation` is the number of the latest diagonal, counting from 1, for the
+    rare triangle whose shape does not show it. A triangle never changes; methods return new ones.
+    """
+
+    periods: Periods
+    incremental: FloatArray
+    cumulative: FloatArray
+    counts: FloatArray | None
+    """Incremental numbers of payments."""
+    exposure: FloatArray | None
+    latest: FloatArray
+    """Paid to date by origin, as far as it is known."""
+    observed: BoolArray
+    """Cells whose increment is known."""
+    future: BoolArray
+    excluded: BoolArray
+    """Observed cells that fits leave out. They still count as paid."""
+    valuation: int
+    """Position of the latest diagonal in `periods.calendar`."""
+    given_cumulative: bool
+    notes: tuple[str, ...]
+    """What was assumed in reading or building the triangle."""
+
+    def __init__(
+        self,
+        payments: values.Table,
+        cumulative: bool = False,
+        counts: values.Table | None = None,
+        exposure: ArrayLike | pd.Series | None = None,
+        *,
+        origins: Sequence[Hashable] | None = None,
+        developments: Sequence[Hashable] | None = None,
+        origin_months: int | None = None,
+        development_months: int | None = None,
+        valuation: int | None = None,
+        notes: Iterable[str] = (),
+    ) -> None:
+        require_choice("cumulative", cumulative, (False, True))
+        table = values.as_table(payments, "payments")
+        by_label = isinstance(payments, pd.DataFrame) and origins is None and developments is None
+        axes = payments.axes if isinstance(payments, pd.DataFrame) else None
+        rows, columns = axes or (range(1, size + 1) for size in table.shape)
+        labels = Periods(
+            checked_labels("origin", list(rows if origins is None else origins), table.shape[0]),
+            checked_labels(
+                "development",
+                list(columns if developments is None else developments),
+                table.shape[1],
+            ),
+        )
+        given = values.as_floats(table, lambda i, j: f"Payments, {labels.cell_name(i, j)}")
+        known = ~np.isnan(given)
+        if not known.any():
+            raise InputError("The triangle holds no payments. Fill in at least one cell.")
+
+        notes = list(notes)
+        periods = _with_grain(labels, known, origin_months, development_months, notes)
+        last = _latest_diagonal(periods, known, valuation)
+        future = periods.calendar > last
+        incremental = _increments(given) if cumulative else given
+        numbers = None if counts is None else values.counts_like(counts, periods, by_label=by_label)
+        if numbers is not None:
+            _require_no_future_counts(numbers, future, periods)
+            numbers = _increments(numbers) if cumulative else numbers
+        weights = None
+        if exposure is not None:
+            weights = values.exposure_like(exposure, periods, by_label=by_label)
+            _require_exposure(weights, given, periods)
+
+        self._set(
+            periods=periods,
+            incremental=incremental,
+            cumulative=given if cumulative else np.cumsum(given, axis=1),
+            counts=numbers,
+            exposure=weights,
+            latest=_last_known(given) if cumulative else np.nansum(given, axis=1),
+            observed=~np.isnan(incremental),
+            future=future,
+            excluded=np.zeros_like(future),
+            valuation=last,
+            given_cumulative=bool(cumulative),
+            notes=tuple(notes),
+        )
+
+    def _set(self, **fields: object) -> None:
+        for name, value in fields.items():
+            vars(self)[name] = read_only(value) if isinstance(value, np.ndarray) else value
+
+    def _with(self, **fields: object) -> Self:
+        changed = copy(self)
+        changed._set(**fields)
+        return changed
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("A Triangle does not change. Build a new one.")
+
+    @property
+    def origins(self) -> tuple[Hashable, ...]:
+        return self.periods.origins
+
+    @property
+    def developments(self) -> tuple[Hashable, ...]:
+        return self.periods.developments
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.origins), len(self.developments)
+
+    @property
+    def missing(self) -> BoolArray:
+        """Past cells whose increment is unknown, as the one after a gap in cumulative data is."""
+        return ~self.observed & ~self.future
+
+    @property
+    def not_in_latest(self) -> BoolArray:
+        """Missing cells whose payments `latest` lacks."""
+        if not self.given_cumulative:
+            return self.missing
+        known = ~np.isnan(self.cumulative)
+        return self.missing & ~np.logical_or.accumulate(known[:, ::-1], axis=1)[:, ::-1]
+
+    def without_counts(self) -> Self:
+        """The same payments, to be fitted without their counts."""
+        return self._with(counts=None)
+
+    def without_exposure(self) -> Self:
+        """The same payments, with every origin given the same weight."""
+        return self._with(exposure=None)
+
+    def frame(self, grid: FloatArray | BoolArray) -> pd.DataFrame:
+        """Any array in the shape of this triangle, with the triangle's labels."""
+        return pd.DataFrame(
+            grid,
+            index=pd.Index(self.origins, name="origin", tupleize_cols=False),
+            columns=pd.Index(self.developments, name="development", tupleize_cols=False),
+            copy=True,
+        )
+
+    def to_frame(
+        self, what: Literal["incremental", "cumulative", "counts"] = "incremental"
+    ) -> pd.DataFrame:
+        """The payments or the counts as a labelled table."""
+        require_choice("what", what, ("incremental", "cumulative", "counts"))
+        grid: FloatArray | None = getattr(self, what)
+        if grid is None:
+            raise InputError("This triangle has no counts. Pass `counts` when you build it.")
+        return self.frame(grid)
+
+    def design_matrix(self, cells: Literal["observed", "future"] = "observed") -> pd.DataFrame:
+        """The row/column design X of the observed or the future cells, as a labelled table."""
+        require_choice("cells", cells, ("observed", "future"))
+        return design_frame(self.periods, getattr(self, cells))
+
+    def __repr__(self) -> str:
+        return display.as_text(self._view())
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self._view())
+
+    def _view(self) -> display.View:
+        return display.View(
+            self.frame(self.cumulative if self.given_cumulative else self.incremental),
+            "cumulative" if self.given_cumulative else "incremental",
+            self.future,
+            self.excluded,
+            self.exposure,
+            self.counts is not None,
+        )
+
+
+def _with_grain(
+    labels: Periods,
+    known: BoolArray,
+    origin_months: int | None,
+    development_months: int | None,
+    notes: list[str],
+) -> Periods:
+    if origin_months is not None and development_months is not None:
+        steps = steps_from_months(origin_months, development_months)
+        return Periods(labels.origins, labels.developments, *steps)
+    step = step_from_shape(known)
+    if step > 1:
+        notes.append(
+            f"Each origin has {step} development periods fewer than the one before, so an origin "
+            f"period was taken to last {step} development periods."
+        )
+    months = development_months
+    if origin_months is not None and origin_months % step == 0:
+        months = origin_months // step
+    return Periods(labels.origins, labels.developments, step, 1, months)
+
+
+def _latest_diagonal(periods: Periods, known: BoolArray, valuation: int | None) -> int:
+    calendar = periods.calendar
+    last = int(calendar[known].max())
+    if valuation is not None:
+        if last >= valuation:
+            raise InputError(
+                f"There are payments after diagonal {valuation}, the valuation: "
+                f"{periods.cell_names(known & (calendar >= valuation))}. "
+                "Clear them, or give a later valuation."
+            )
+        return valuation - 1
+    # A value typed into the future would turn most of the reserve into missing cells.
+    reached = np.where(known, calendar, -1).max(axis=1)
+    up_to_date = reached > last - periods.development_step
+    behind = known.any(axis=1) & ~known[:, -1] & ~up_to_date
+    if behind.sum() > up_to_date.sum():
+        newest = periods.cell_names(known & (calendar == last))
+        raise InputError(
+            f"Most origins stop before the diagonal of {newest}. "
+            "If that lies in the future, clear it. Check too that origins run from oldest to "
+            "newest. If the two axes differ in grain, give origin_months and development_months; "
+            f"if the cells in between are just missing, give valuation={last + 1}."
+        )
+    return last
+
+
+def _require_no_future_counts(counts: FloatArray, future: BoolArray, periods: Periods) -> None:
+    early = future & (np.nan_to_num(counts) != 0)
+    if early.any():
+        raise InputError(
+            f"There are counts after the latest payments: {periods.cell_names(early)}. "
+            "Clear them, or add their payments."
+        )
+    counts[future] = np.nan
+
+
+def _require_exposure(exposure: FloatArray, payments: FloatArray, periods: Periods) -> None:
+    for row in np.flatnonzero(~(exposure > 0) & np.nan_to_num(payments).any(axis=1))[:1]:
+        found = "missing" if np.isnan(exposure[row]) else f"{exposure[row]:g}"
+        raise InputError(
+            f"Origin {periods.origins[row]} has payments, but its exposure is {found}. "
+            "Give a positive exposure, or leave the exposure out altogether."
+        )
+
+
+def _increments(cumulative: FloatArray) -> FloatArray:
+    return np.diff(cumulative, axis=1, prepend=0.0)
+
+
+def _last_known(cumulative: FloatArray) -> FloatArray:
+    from_end = (~np.isnan(cumulative))[:, ::-1].argmax(axis=1)
+    last: FloatArray = cumulative[np.arange(len(cumulative)), -1 - from_end]
+    return np.nan_to_num(last)

@@ -1,0 +1,47 @@
+"""Timing, peak memory, and a scorecard."""
+
+import subprocess
+import sys
+import time
+
+
+def best_times(*functions, seconds=2.0, least=3):
+    """The best time of each function. They take turns, so that a busy machine slows all alike."""
+    best = [float("inf")] * len(functions)
+    deadline, rounds = time.perf_counter() + seconds, 0
+    while rounds < least or time.perf_counter() < deadline:
+        for index, function in enumerate(functions):
+            start = time.perf_counter()
+            function()
+            best[index] = min(best[index], time.perf_counter() - start)
+        rounds += 1
+    return best
+
+
+def python(*arguments):
+    """Run a new Python process, and return what it prints."""
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+def peak_megabytes(code):
+    """Peak resident memory of a new process that runs the code. Linux only."""
+    report = "\nprint(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    return int(python("-c", code + report).split()[-1]) / 1024
+
+
+class Scorecard:
+    def __init__(self):
+        self.missed = 0
+
+    def report(self, what, value, *, at_least=None, at_most=None, detail=""):
+        target = ""
+        if at_least is not None or at_most is not None:
+            met = value >= at_least if at_most is None else value <= at_most
+            self.missed += not met
+            bound = f">= {at_least}" if at_most is None else f"<= {at_most}"
+            target = f"  target {bound}: {'met' if met else 'MISSED'}"
+        print(f"{what}: {value:,.2f}{target}  {detail}", flush=True)
+
+    def finish(self):
+        sys.exit(1 if self.missed else 0)

@@ -1,0 +1,71 @@
+"""Public data, simulated triangles and plain reference calculations for the tests."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import reserving as rs
+
+ROOT = Path(__file__).parents[1]
+SWISS_WORKBOOK = ROOT / "triangles" / "swiss_motor.xlsx"
+PUBLIC_DATA = Path(os.environ.get("RESERVING_PUBLIC_DATA", ROOT.parent / "shared" / "data"))
+
+
+def unavailable(reason):
+    """Skip the test; in CI, where nothing may be absent, fail it."""
+    if os.environ.get("RESERVING_NO_SKIPS"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+def public_path(name):
+    path = PUBLIC_DATA / name
+    if not path.exists():
+        unavailable(f"{path} is absent: set RESERVING_PUBLIC_DATA to the public data folder")
+    return path
+
+
+def public_triangle(name, value="value", counts=None):
+    table = pd.read_csv(public_path(f"triangles/{name}.csv"))
+
+    def wide(column):
+        return table.pivot(index="origin", columns="development", values=column)
+
+    return rs.Triangle(wide(value), "cumulative" in name, counts and wide(counts))
+
+
+def total(fit, column="reserve"):
+    return fit.reserves.loc["Total", column]
+
+
+def upper(square):
+    """The square with NaN beyond the diagonal through its last origin's first cell."""
+    rows, columns = np.indices(square.shape)
+    return np.where(rows + columns < len(square), square, np.nan)
+
+
+def simulated_square(rng, size=10, power=1.5, claims=400.0, dispersion_growth=0.0):
+    """Compound Poisson-gamma payments and counts, with their true means and dispersions."""
+    development = np.arange(size)
+    mean = np.outer(np.linspace(1e6, 1.5e6, size), np.exp(-3.0 * development / size))
+    dispersion = mean[0, 0] ** (2 - power) / ((2 - power) * claims)
+    level = np.minimum(development, size - 2)  # The last two periods share one, as in the models.
+    dispersion = dispersion * np.exp(dispersion_growth * level / size) * np.ones_like(mean)
+    expected_count = mean ** (2 - power) / ((2 - power) * dispersion)
+    shape = (2 - power) / (power - 1)
+    counts = rng.poisson(expected_count).astype(float)
+    return rng.gamma(counts * shape, mean / expected_count / shape), counts, mean, dispersion
+
+
+def chain_ladder_reserves(cumulative):
+    """The volume-weighted chain ladder, as a plain loop."""
+    square = np.array(cumulative, dtype=float)
+    latest = np.array([row[~np.isnan(row)][-1] for row in square])
+    known = ~np.isnan(square)
+    for j in range(1, square.shape[1]):
+        factor = square[known[:, j], j].sum() / square[known[:, j], j - 1].sum()
+        square[~known[:, j], j] = square[~known[:, j], j - 1] * factor
+    return square[:, -1] - latest
