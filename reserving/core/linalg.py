@@ -3,7 +3,7 @@
 from typing import Protocol
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from reserving.core.arrays import FloatArray
 
@@ -13,6 +13,9 @@ class Information(Protocol):
 
     def solve(self, right: FloatArray) -> FloatArray:
         """(XᵀWX)⁻¹ times a vector, or times each column of a matrix."""
+
+    def covariance_of(self, gradients: FloatArray) -> FloatArray:
+        """Gᵀ(XᵀWX)⁻¹G: the covariance of the functions of β whose gradients are G's columns."""
 
     def log_determinant(self) -> float:
         """log det XᵀWX."""
@@ -40,6 +43,11 @@ class Cholesky:
         solution: FloatArray = lapack.dpotrs(self.lower, right, lower=1)[0]
         return solution
 
+    def covariance_of(self, gradients: FloatArray) -> FloatArray:
+        if gradients.size:
+            gradients = blas.dtrsm(1.0, self.lower, gradients, lower=1)
+        return gradients.T @ gradients
+
     def log_determinant(self) -> float:
         return 2 * float(np.log(self.lower.diagonal()).sum())
 
@@ -55,6 +63,9 @@ class Inflated:
 
     def solve(self, right: FloatArray) -> FloatArray:
         return self.factor * self.base.solve(right)
+
+    def covariance_of(self, gradients: FloatArray) -> FloatArray:
+        return self.factor * self.base.covariance_of(gradients)
 
     def log_determinant(self) -> float:
         return self.base.log_determinant() - self.size * float(np.log(self.factor))

@@ -14,7 +14,7 @@ MAX_ITERATIONS = 100
 MAX_HALVINGS = 30
 SHORT_STEP = 1e-3
 """A Newton step shorter than this is taken untested, as rounding can hide what it gains."""
-_TOLERANCE = 1e-6
+_TOLERANCE = 1e-5
 """The score, solved against the information, must move no log mean by more than this.
 
 That last step is still taken, and Newton's method then leaves an error of about its square.

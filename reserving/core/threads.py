@@ -1,40 +1,45 @@
 """One BLAS thread for work on small matrices."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ContextDecorator
 from functools import cache
 from threading import Lock
+from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-_lock = Lock()
-_restore = ExitStack()
-_users = 0
-
 
 @cache
-def _libraries() -> ThreadpoolController:
+def _libraries() -> list[Any]:
     import scipy.linalg  # noqa: F401  Its BLAS has to be loaded to be found.
 
-    return ThreadpoolController().select(user_api="blas")
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
-@contextmanager
-def one_blas_thread() -> Iterator[None]:
-    """Also a decorator. The last caller to leave restores the thread counts.
+class _OneBlasThread(ContextDecorator):
+    """A context manager and decorator. The last caller to leave restores the thread counts.
 
     numpy and scipy each bring a BLAS with its own threads. On a triangle's matrices the two pools
     wait on each other, and a fit takes several times as long as on one thread.
     """
-    global _users
-    with _lock:
-        if not _users:
-            _restore.enter_context(_libraries().limit(limits=1))
-        _users += 1
-    try:
-        yield
-    finally:
-        with _lock:
-            _users -= 1
-            if not _users:
-                _restore.close()
+
+    def __init__(self) -> None:
+        self.lock, self.users = Lock(), 0
+        self.before: list[int] = []
+
+    def __enter__(self) -> None:
+        with self.lock:
+            if not self.users:
+                self.before = [library.get_num_threads() for library in _libraries()]
+                for library in _libraries():
+                    library.set_num_threads(1)
+            self.users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self.lock:
+            self.users -= 1
+            if not self.users:
+                for library, threads in zip(_libraries(), self.before, strict=True):
+                    library.set_num_threads(threads)
+
+
+one_blas_thread = _OneBlasThread()

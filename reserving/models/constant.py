@@ -47,7 +47,7 @@ class ConstantDispersion(TweedieModel):
         super().__post_init__()
         require_choice("phi", self.phi, (None, *_PHI_NAMES))
 
-    @one_blas_thread()
+    @one_blas_thread
     def fit(self, triangle: Triangle) -> ReserveFit:
         selection = select(triangle)
         try:

@@ -10,16 +10,16 @@ import pandas as pd
 
 from reserving.core import tweedie
 from reserving.core.arrays import BoolArray, FloatArray, IntArray, read_only, sum_by
-from reserving.core.design import Design, leverages
+from reserving.core.design import leverages
 from reserving.core.linalg import Information
 from reserving.core.power import PowerProfile
 from reserving.core.solver import Solution
 from reserving.errors import FitError, require_choice
 from reserving.models.counts import DispersionCheck
 from reserving.models.levels import Levels
-from reserving.models.selection import Selection
+from reserving.models.selection import Selection, cells_of
 from reserving.msep import ErrorCovariance, FutureCells, prediction_errors
-from reserving.triangle.design import term_names
+from reserving.triangle.design import RowColumnDesign, term_names
 
 ResidualKind = Literal["pearson", "deviance", "standardised", "raw"]
 
@@ -29,7 +29,7 @@ class TweedieEstimate:
     """The `Projection` of the Tweedie models."""
 
     selection: Selection
-    design: Design
+    design: RowColumnDesign
     """X of the fitted cells."""
     power: float
     coefficients: FloatArray
@@ -46,6 +46,8 @@ class TweedieEstimate:
 
     def dispersion_at(self, rows: IntArray, columns: IntArray) -> FloatArray:
         """φ, scaled as the MSEP is."""
+        if not self.levels.factors:
+            return np.full(len(rows), self.scale * np.exp(self.dispersion_coefficients[0]))
         design = self.levels.design_at(rows, columns)
         return self.scale * np.exp(design.predict(self.dispersion_coefficients))
 
@@ -66,23 +68,28 @@ class TweedieEstimate:
     @cached_property
     def expected(self) -> FloatArray:
         has_row, has_column = self.selection.has_row, self.selection.has_column
-        intercept, rows, columns = np.split(self.coefficients, [1, has_row.sum()])
+        rows, columns = self.design.effects(self.coefficients)
         by_row, by_column = np.zeros(len(has_row)), np.zeros(len(has_column))
-        by_row[has_row] = self.selection.exposure[has_row] * np.exp(intercept + np.append(0, rows))
-        by_column[has_column] = np.exp(np.append(0, columns))
-        return read_only(np.outer(by_row, by_column))
+        by_row[has_row] = self.selection.exposure[has_row] * np.exp(rows)
+        by_column[has_column] = np.exp(columns)
+        return read_only(by_row[:, None] * by_column)
+
+    @cached_property
+    def _projected(self) -> BoolArray:
+        return self.future & self.selection.covered
 
     @cached_property
     def cells(self) -> FutureCells:
         """The future cells with a positive mean."""
-        rows, columns = np.nonzero(self.future & self.selection.covered)
+        inside = self._projected
+        rows, columns = cells_of(inside)
         exposure = self.selection.exposure[rows]
-        mean = self.expected[rows, columns] / exposure
+        mean = self.expected[inside] / exposure
         design = self.selection.design_at(rows, columns)
         return FutureCells(rows, columns, mean, exposure, self.dispersion_at(rows, columns), design)
 
     def errors(self, groups: IntArray, n_groups: int, weights: FloatArray) -> ErrorCovariance:
-        at = self.cells.rows, self.cells.columns
+        at = self._projected
         return prediction_errors(
             self.cells, self.power, self.information, groups[at], n_groups, weights[at]
         )

@@ -54,7 +54,7 @@ class _ModelledDispersion(TweedieModel):
         if self.groups is not None and not isinstance(self.groups, Mapping | list | tuple):
             raise InputError("Give the groups as a list of lists of labels, or as a dict of them.")
 
-    @one_blas_thread()
+    @one_blas_thread
     def fit(self, triangle: Triangle) -> ReserveFit:
         selection = select(triangle)
         likelihood = self._likelihood(selection)

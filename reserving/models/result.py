@@ -18,7 +18,6 @@ from reserving.models.estimate import ResidualKind, TweedieEstimate
 from reserving.msep import Projection
 from reserving.text import amount, decimals_for, printable
 from reserving.triangle import Triangle
-from reserving.triangle.periods import TOTAL
 
 COLUMNS = pd.Index(["latest", "ultimate", "reserve", "estimation_se", "process_se", "rmsep", "cv"])
 
@@ -49,15 +48,14 @@ class ReserveFit:
     @property
     def reserves(self) -> pd.DataFrame:
         """A row for each origin, then "Total". NaN is undefined."""
-        labels = np.fromiter((*self.triangle.origins, TOTAL), dtype=object)
-        index = pd.Index(labels, dtype=object, name="origin")
-        return pd.DataFrame(self._reserves.copy(), index=index, columns=COLUMNS.view())
+        index = self.triangle.periods.origins_and_total.view()
+        return pd.DataFrame(self._reserves.copy(), index, COLUMNS.view(), copy=False)
 
     @cached_property
     def _reserves(self) -> FloatArray:
         future = self.projection.future
         n_origins = len(future)
-        origin_of_cell = np.broadcast_to(np.arange(n_origins)[:, None], future.shape)
+        origin_of_cell = np.arange(n_origins).repeat(future.shape[1]).reshape(future.shape)
         table = np.full((n_origins + 1, len(COLUMNS)), np.nan)
         table[:, 2:6] = self.sum_by(origin_of_cell, n_origins, future.astype(float))
         table[:-1, 0], table[-1, 0] = self.triangle.latest, self.triangle.latest.sum()
@@ -65,7 +63,7 @@ class ReserveFit:
         np.divide(table[:, 5], np.abs(table[:, 2]), out=table[:, 6], where=table[:, 2] != 0)
         return read_only(table)
 
-    @one_blas_thread()
+    @one_blas_thread
     def sum_by(self, groups: IntArray, n_groups: int, weights: FloatArray) -> FloatArray:
         """Σ weight × payment over each group's future cells, then over all, with the three errors.
 

@@ -1,6 +1,7 @@
 """Which cells a log-link model can be fitted to, and a note on each that it cannot."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NoReturn
 
 import numpy as np
@@ -26,8 +27,15 @@ class Selection:
     sample: Sample
     notes: tuple[str, ...]
 
+    @cached_property
+    def complete(self) -> bool:
+        """Whether every origin and development period has an effect."""
+        return bool(self.has_row.all() and self.has_column.all())
+
     def design_at(self, rows: IntArray, columns: IntArray) -> RowColumnDesign:
         """The row/column design for cells whose origin and development both have an effect."""
+        if self.complete:
+            return RowColumnDesign(rows, columns, self.triangle.shape)
         row_codes, column_codes = self.has_row.cumsum() - 1, self.has_column.cumsum() - 1
         shape = (int(row_codes[-1]) + 1, int(column_codes[-1]) + 1)
         return RowColumnDesign(row_codes[rows], column_codes[columns], shape)
@@ -58,26 +66,33 @@ def select(triangle: Triangle) -> Selection:
         )
     available = triangle.observed & ~triangle.excluded
     payments = np.where(available, triangle.incremental, 0.0)
-    has_row, has_column = _positive_periods(payments)
-    if not has_row.any():
-        cause = "every payment is zero" if not payments.any() else "recoveries outweigh payments"
-        raise FitError(f"There is nothing to project: {cause}. Check that this is the right data.")
-    fitted = available & has_row[:, None] & has_column
-    rows, columns = np.nonzero(fitted)
+    has_row, has_column = (np.ones(size, dtype=bool) for size in available.shape)
+    fitted, notes = available, []
+    # The usual case needs no search: only positive payments, and a first origin with every period.
+    positive = (payments > 0).sum() == available.sum()
+    if not (positive and available[0].all() and available.any(axis=1).all()):
+        has_row, has_column = _positive_periods(payments)
+        if not has_row.any():
+            cause = "recoveries outweigh payments" if payments.any() else "every payment is zero"
+            raise FitError(f"There is nothing to project: {cause}. Check that the data is right.")
+        fitted = available & has_row[:, None] & has_column
+        _require_linked(triangle, fitted, fitted & (payments != 0))
+        notes += _left_out(triangle, "development", available.T, payments.T, has_column, has_row)
+        notes += _left_out(triangle, "origin", available, payments, has_row, has_column)
+
+    rows, columns = cells_of(fitted)
     exposure = np.ones(len(has_row)) if triangle.exposure is None else triangle.exposure
     weight = exposure[rows]
     counts = None if triangle.counts is None else triangle.counts[fitted]
     sample = Sample(payments[fitted] / weight, weight, counts)
+    return Selection(triangle, rows, columns, has_row, has_column, exposure, sample, tuple(notes))
 
-    notes: list[str] = []
-    if not has_row.all() or not has_column.all():
-        notes += _left_out(triangle, "development", available.T, payments.T, has_column, has_row)
-        notes += _left_out(triangle, "origin", available, payments, has_row, has_column)
-    selection = Selection(
-        triangle, rows, columns, has_row, has_column, exposure, sample, tuple(notes)
-    )
-    _require_linked(selection, fitted, fitted & (payments != 0))
-    return selection
+
+def cells_of(mask: BoolArray) -> tuple[IntArray, IntArray]:
+    """`np.nonzero`, several times as fast, with contiguous results."""
+    flat = np.flatnonzero(mask)
+    rows = flat // mask.shape[1]
+    return rows, flat - rows * mask.shape[1]
 
 
 def _positive_periods(payments: FloatArray) -> tuple[BoolArray, BoolArray]:
@@ -139,23 +154,20 @@ def _left_out(
     return notes
 
 
-def _require_linked(selection: Selection, fitted: BoolArray, nonzero: BoolArray) -> None:
+def _require_linked(triangle: Triangle, fitted: BoolArray, nonzero: BoolArray) -> None:
     """Refuse cells that leave the ratio of two origins infinite or unknown.
 
     The ratios are finite if every origin can be reached from every other, going from an origin to
     a development period by any fitted cell and back by a non-zero one, and the other way round.
     """
-    first = int(selection.has_row.argmax())
-    if (nonzero[first] == selection.has_column).all() and nonzero[selection.has_row].any(
-        axis=1
-    ).all():
-        return
+    has_row = fitted.any(axis=1)
+    first = int(has_row.argmax())
     for outward, back in ((fitted, nonzero), (nonzero, fitted)):
         reached = np.arange(len(fitted)) == first
         while (further := back[:, outward[reached].any(axis=0)].any(axis=1) & ~reached).any():
             reached |= further
-        for row in np.flatnonzero(selection.has_row & ~reached)[:1]:
-            origins = selection.triangle.origins
+        for row in np.flatnonzero(has_row & ~reached)[:1]:
+            origins = triangle.origins
             raise FitError(
                 f"Origin {origins[row]} cannot be scaled against origin {origins[first]}: no chain "
                 "of non-zero payments at the same development links them, so a development factor "

@@ -47,4 +47,4 @@ def prediction_errors(
     """
     gradients = cells.design.project_by(weights * cells.payments, groups, n_groups)
     process = sum_by(groups, weights**2 * process_variance(cells, power), n_groups)
-    return ErrorCovariance(gradients.T @ information.solve(gradients), np.diag(process))
+    return ErrorCovariance(information.covariance_of(gradients), np.diag(process))

@@ -1,6 +1,7 @@
 """The row/column design: an intercept, an effect for each origin and one for each development."""
 
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,8 @@ from reserving.core.linalg import Cholesky, Information
 from reserving.errors import InputError
 from reserving.triangle.periods import Periods
 
-_MOST_SWEEPS = 14
+_SWEEPS = 7
+"""Enough, on an ordinary triangle, to leave Newton's method a single step."""
 _LARGEST_FRAME = 50_000_000
 
 
@@ -21,18 +23,26 @@ class RowColumnDesign(FactorDesign):
     def __init__(self, rows: IntArray, columns: IntArray, shape: tuple[int, int]) -> None:
         super().__init__(len(rows), (rows, columns), shape)
         self.rows, self.columns, self.shape = rows, columns, shape
-        self._flat = rows * shape[1] + columns
+
+    @cached_property
+    def _flat(self) -> IntArray:
+        return self.rows * self.shape[1] + self.columns
 
     def _table(self, values: FloatArray) -> FloatArray:
         table = np.zeros(self.shape[0] * self.shape[1])
         table[self._flat] = values
         return table.reshape(self.shape)
 
-    def predict(self, coefficients: FloatArray) -> FloatArray:
+    def effects(self, coefficients: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """log μ as a term for each row, intercept included, plus a term for each column."""
         by_row: FloatArray = coefficients[: self.shape[0]] + coefficients[0]
         by_row[0] = coefficients[0]
         by_column = coefficients[self.shape[0] - 1 :].copy()
         by_column[0] = 0.0
+        return by_row, by_column
+
+    def predict(self, coefficients: FloatArray) -> FloatArray:
+        by_row, by_column = self.effects(coefficients)
         return by_row[self.rows] + by_column[self.columns]
 
     def first_guess(self, sample: Sample, power: float) -> FloatArray:
@@ -43,11 +53,11 @@ class RowColumnDesign(FactorDesign):
         power = power if sample.y.min() >= 0 else 1.0
         amounts, weights = self._table(sample.y * sample.weight), self._table(sample.weight)
         by_row = np.ones(self.shape[0])
-        for _ in range(min(2 + self.shape[0] // 4, _MOST_SWEEPS)):
+        for _ in range(_SWEEPS):
             scale = by_row ** (1 - power)
-            by_column = (scale @ amounts) / ((scale * by_row) @ weights)
+            by_column = scale.dot(amounts) / (scale * by_row).dot(weights)
             scale = by_column ** (1 - power)
-            by_row = (amounts @ scale) / (weights @ (scale * by_column))
+            by_row = amounts.dot(scale) / weights.dot(scale * by_column)
         effects = [by_row[0] * by_column[0]], by_row[1:] / by_row[0], by_column[1:] / by_column[0]
         guess: FloatArray = np.log(np.concatenate(effects))
         return guess
@@ -67,31 +77,40 @@ class SchurInformation:
         self.row_sums = weights.sum(axis=1)
         if not self.row_sums.min() > 0:
             raise np.linalg.LinAlgError("an origin has no weight")
-        self.shares = weights[:, 1:] / self.row_sums[:, None]
-        links = weights.T @ self.shares
+        self.roots = np.sqrt(self.row_sums)
+        scaled = weights / self.roots[:, None]
+        self.scaled = scaled[:, 1:]
         # Each diagonal entry is the sum of the links to other columns. Summing those, rather than
         # subtracting from the column's weight, stays accurate when one cell dwarfs the rest.
-        complement = links[1:]
-        diagonal = complement.reshape(-1)[:: len(complement) + 1]
+        links = scaled.T @ scaled
+        diagonal = links.reshape(-1)[:: len(links) + 1]
         diagonal[:] = 0.0
         diagonal[:] = -links.sum(axis=0)
-        self.complement = Cholesky(-complement)
+        self.complement = Cholesky(-links[1:, 1:])
+
+    def _eliminate(self, right: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The rows' part of a right-hand side, scaled, and what is left of the columns' part."""
+        n_rows = len(self.roots)
+        rows = (right[:n_rows].T / self.roots).T
+        rows[0] -= right[1:n_rows].sum(axis=0) / self.roots[0]
+        return rows, right[n_rows:] - self.scaled.T @ rows
 
     def solve(self, right: FloatArray) -> FloatArray:
-        n_rows = len(self.row_sums)
-        result = right.copy()
-        rows = result[:n_rows]
-        rows[0] -= rows[1:].sum(axis=0)
-        result[n_rows:] = self.complement.solve(right[n_rows:] - self.shares.T @ rows)
-        rows[:] = (rows.T / self.row_sums).T - self.shares @ result[n_rows:]
+        rows, columns = self._eliminate(right)
+        columns = self.complement.solve(columns)
+        rows = ((rows - self.scaled @ columns).T / self.roots).T
         rows[1:] -= rows[0]
-        return result
+        return np.concatenate((rows, columns))
+
+    def covariance_of(self, gradients: FloatArray) -> FloatArray:
+        rows, columns = self._eliminate(gradients)
+        return rows.T @ rows + self.complement.covariance_of(columns)
 
     def log_determinant(self) -> float:
         return float(np.log(self.row_sums).sum()) + self.complement.log_determinant()
 
     def inverse(self) -> FloatArray:
-        return self.solve(np.eye(sum(self.shares.shape)))
+        return self.solve(np.eye(sum(self.scaled.shape)))
 
 
 def term_names(origins: Sequence[Hashable], developments: Sequence[Hashable]) -> list[str]:

@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from reserving.core.arrays import BoolArray, IntArray, read_only
 from reserving.errors import InputError, listing
@@ -37,6 +38,13 @@ class Periods:
         """The calendar period of every cell; the first cell's is 0."""
         rows = np.arange(len(self.origins)) * self.origin_step
         return read_only(rows[:, None] + np.arange(len(self.developments)) * self.development_step)
+
+    @cached_property
+    def origins_and_total(self) -> pd.Index:
+        """The index of a table by origin."""
+        labels = np.fromiter((*self.origins, TOTAL), dtype=object)
+        index: pd.Index = pd.Index(labels, dtype=object, name="origin")
+        return index
 
     def labels(self, axis: Axis) -> tuple[Hashable, ...]:
         return self.origins if axis == "origin" else self.developments

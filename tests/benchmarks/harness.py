@@ -6,14 +6,18 @@ import time
 
 
 def best_times(*functions, seconds=2.0, least=3):
-    """The best time of each function. They take turns, so that a busy machine slows all alike."""
+    """The best time of each function.
+
+    They take turns, so that a busy machine slows all alike. A turn lasts 50 ms or one call.
+    """
     best = [float("inf")] * len(functions)
     deadline, rounds = time.perf_counter() + seconds, 0
     while rounds < least or time.perf_counter() < deadline:
         for index, function in enumerate(functions):
-            start = time.perf_counter()
-            function()
-            best[index] = min(best[index], time.perf_counter() - start)
+            end_of_turn = time.perf_counter() + 0.05
+            while (start := time.perf_counter()) < end_of_turn:
+                function()
+                best[index] = min(best[index], time.perf_counter() - start)
         rounds += 1
     return best
 

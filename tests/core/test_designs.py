@@ -41,5 +41,8 @@ def test_products_equal_the_dense_ones(design, x):
     assert design.project_by(weights, groups, 3) == pytest.approx(by_group)
     assert design.gram(weights) == pytest.approx(gram)
     assert information.solve(vector) == pytest.approx(np.linalg.solve(gram, vector))
+    assert information.covariance_of(by_group) == pytest.approx(
+        by_group.T @ np.linalg.solve(gram, by_group)
+    )
     assert information.log_determinant() == pytest.approx(np.linalg.slogdet(gram)[1])
     assert leverages(design, weights, information) == pytest.approx(hat)
