@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.errors import FitError, InputError, ReservingError
+from reserving.exporting import Exportable
 from reserving.models.registry import MODELS, model_named, option_names
 from reserving.models.result import Model, ReserveFit
 from reserving.text import amount, decimals_for, printable
@@ -18,7 +19,7 @@ _AMOUNTS = ["reserve", "estimation_se", "process_se", "rmsep"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Exportable):
     """The models that could be fitted, and the reason for each that could not."""
 
     triangle: Triangle

@@ -13,11 +13,13 @@ import pandas as pd
 from reserving.core.arrays import BoolArray, FloatArray, IntArray, read_only, sum_by
 from reserving.core.threads import one_blas_thread
 from reserving.errors import FitError, InputError
+from reserving.exporting import Exportable
 from reserving.models.counts import DispersionCheck
 from reserving.models.estimate import ResidualKind, TweedieEstimate
 from reserving.msep import Projection
-from reserving.text import amount, decimals_for, printable
+from reserving.text import amount, decimals_for, plural, printable
 from reserving.triangle import Triangle
+from reserving.triangle.exclusions import cells_named
 
 COLUMNS = pd.Index(["latest", "ultimate", "reserve", "estimation_se", "process_se", "rmsep", "cv"])
 
@@ -29,7 +31,7 @@ class Model(Protocol):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ReserveFit:
+class ReserveFit(Exportable):
     """Reserves and their errors. Tables are new copies each time, so a fit never changes."""
 
     model: str
@@ -98,10 +100,7 @@ class ReserveFit:
                     "{}×{}. Or list (origin, development) labels.".format(*self.triangle.shape)
                 )
             return mask
-        mask, position = np.zeros(self.triangle.shape, dtype=bool), self.triangle.periods.position
-        for origin, development in cells:
-            mask[position("origin", origin), position("development", development)] = True
-        return mask
+        return cells_named(self.triangle.periods, cells)
 
     def completed(self, *, cumulative: bool = False) -> pd.DataFrame:
         """The triangle with its future cells filled in. Missing cells stay NaN."""
@@ -203,6 +202,12 @@ class ReserveFit:
         missing, unpaid = triangle.missing, triangle.not_in_latest
         if missing.any():
             notes.append(f"Missing, so not fitted: {triangle.periods.cell_names(missing)}.")
+        if triangle.excluded.any():
+            notes.append(
+                f"Excluded as asked: {plural(int(triangle.excluded.sum()), 'cell')}, holding "
+                f"{amount(triangle.incremental[triangle.excluded].sum())}, which still counts as "
+                f"paid ({triangle.periods.cell_names(triangle.excluded)})."
+            )
         if unpaid.any():
             expected = self.projection.expected[:, : triangle.shape[1]][unpaid].sum()
             notes.append(

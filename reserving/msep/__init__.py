@@ -1,6 +1,13 @@
 """Mean squared error of prediction, split into estimation and process error."""
 
 from reserving.msep.tweedie import FutureCells, prediction_errors, process_variance
-from reserving.msep.variances import ErrorCovariance, Projection
+from reserving.msep.variances import ErrorCovariance, Projection, Simulable
 
-__all__ = ["ErrorCovariance", "FutureCells", "Projection", "prediction_errors", "process_variance"]
+__all__ = [
+    "ErrorCovariance",
+    "FutureCells",
+    "Projection",
+    "Simulable",
+    "prediction_errors",
+    "process_variance",
+]

@@ -1,6 +1,6 @@
 """What every model tells about its future payments, and the table made from it."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -41,3 +41,11 @@ class Projection(Protocol):
 
         `groups` and `weights` are grids. A cell that belongs to no group has weight 0.
         """
+
+
+@runtime_checkable
+class Simulable(Protocol):
+    """A projection that knows its own predictive distribution."""
+
+    def draw(self, size: int, rng: np.random.Generator) -> FloatArray:
+        """A row for each simulated run-off, and a column for each future cell, row by row."""

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from reserving.core.arrays import BoolArray, FloatArray, read_only
 from reserving.errors import InputError, require_choice
-from reserving.triangle import display, values
+from reserving.files import InputFile
+from reserving.triangle import display, exclusions, values
 from reserving.triangle.design import design_frame
 from reserving.triangle.periods import (
     Periods,
@@ -48,6 +49,7 @@ class Triangle:
     given_cumulative: bool
     notes: tuple[str, ...]
     """What was assumed in reading or building the triangle."""
+    source: InputFile | None
 
     def __init__(
         self,
@@ -62,6 +64,7 @@ class Triangle:
         development_months: int | None = None,
         valuation: int | None = None,
         notes: Iterable[str] = (),
+        source: InputFile | None = None,
     ) -> None:
         require_choice("cumulative", cumulative, (False, True))
         table = values.as_table(payments, "payments")
@@ -108,6 +111,7 @@ class Triangle:
             valuation=last,
             given_cumulative=bool(cumulative),
             notes=tuple(notes),
+            source=source,
         )
 
     def _set(self, **fields: object) -> None:
@@ -146,6 +150,35 @@ class Triangle:
             return self.missing
         known = ~np.isnan(self.cumulative)
         return self.missing & ~np.logical_or.accumulate(known[:, ::-1], axis=1)[:, ::-1]
+
+    def exclude(
+        self,
+        *,
+        cells: Iterable[tuple[Hashable, Hashable]] = (),
+        origins: Iterable[Hashable] = (),
+        diagonals: Iterable[Hashable] = (),
+        keep_last: int | None = None,
+    ) -> Self:
+        """Leave increments out of fits; they still count as paid.
+
+        Name cells as (origin, development), and diagonals by calendar period or from -1, the
+        latest. `keep_last` leaves out all but that many of the latest diagonals.
+        """
+        periods = self.periods
+        for name, labels in (("cells", cells), ("origins", origins), ("diagonals", diagonals)):
+            if isinstance(labels, str) or not isinstance(labels, Iterable):
+                raise InputError(f"{name}={labels!r} is not a list. Write {name}=[{labels!r}].")
+        mask = exclusions.cells_named(periods, cells)
+        if (mask & ~self.observed).any():
+            raise InputError(
+                f"There is no payment to exclude at {periods.cell_names(mask & ~self.observed)}. "
+                "Name observed cells only."
+            )
+        mask |= exclusions.origins_named(periods, origins)
+        mask |= exclusions.diagonals_named(periods, self.valuation, diagonals)
+        if keep_last is not None:
+            mask |= exclusions.before_last(periods, self.valuation, keep_last)
+        return self._with(excluded=self.excluded | (mask & self.observed))
 
     def without_counts(self) -> Self:
         """The same payments, to be fitted without their counts."""

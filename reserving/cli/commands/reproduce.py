@@ -24,6 +24,10 @@ class Paper(StrEnum):
     """The modules of `reserving.papers` that have a function `reproduce`."""
 
     SWISS = "swiss"
+    CANADIAN = "canadian"
+    SWEDISH = "swedish"
+    DISPERSION = "dispersion"
+    CREDIBILITY = "credibility"
 
 
 def command(
