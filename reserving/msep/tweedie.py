@@ -20,6 +20,8 @@ class FutureCells:
     exposure: FloatArray
     dispersion: FloatArray
     design: Design
+    shocks: FloatArray | None = None
+    """Errors of log μ that are not in β: a row for each cell, a column for each N(0, 1) error."""
 
     @property
     def payments(self) -> FloatArray:
@@ -46,5 +48,9 @@ def prediction_errors(
     independent, so process error does not.
     """
     gradients = cells.design.project_by(weights * cells.payments, groups, n_groups)
+    estimation = information.covariance_of(gradients)
+    for shock in () if cells.shocks is None else cells.shocks.T:
+        effect = sum_by(groups, weights * cells.payments * shock, n_groups)
+        estimation = estimation + np.outer(effect, effect)
     process = sum_by(groups, weights**2 * process_variance(cells, power), n_groups)
-    return ErrorCovariance(information.covariance_of(gradients), np.diag(process))
+    return ErrorCovariance(estimation, np.diag(process))
