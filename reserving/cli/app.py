@@ -36,7 +36,7 @@ def build_app() -> typer.Typer:
     app.callback()(_root)
     for module in pkgutil.iter_modules(commands.__path__):
         command = import_module(f"{commands.__name__}.{module.name}").command
-        app.command(module.name)(expand_groups(command))
+        app.command(module.name.replace("_", "-"))(expand_groups(command))
     return app
 
 

@@ -19,7 +19,8 @@ from reserving.models.counts import contradictions
 from reserving.models.estimate import TweedieEstimate
 from reserving.models.levels import Levels
 from reserving.models.result import ReserveFit
-from reserving.models.selection import Selection, select
+from reserving.models.selection import Selection
+from reserving.models.structure import Structure, structure_of
 from reserving.models.tweedie import TweedieModel
 from reserving.text import amount, plural
 from reserving.triangle import Triangle
@@ -49,18 +50,19 @@ class ConstantDispersion(TweedieModel):
 
     @one_blas_thread
     def fit(self, triangle: Triangle) -> ReserveFit:
-        selection = select(triangle)
+        structure = structure_of(triangle, self)
+        selection = structure.selection
         try:
-            estimate, notes = self._estimate(selection)
+            estimate, notes = self._estimate(structure)
         except ConvergenceError as error:
             selection.fail(error, _way_out(selection, self.power))
         name = {1.0: "odp", 2.0: "gamma"}.get(self.power or 0.0, "constant")
         return self._result(name, estimate, notes)
 
-    def _estimate(self, selection: Selection) -> tuple[TweedieEstimate, list[str]]:
+    def _estimate(self, structure: Structure) -> tuple[TweedieEstimate, list[str]]:
+        selection, design = structure.selection, structure.design
         sample, notes = selection.sample, _negative_notes(selection)
-        design = selection.design_at(selection.rows, selection.columns)
-        model, start = MeanModel(design), design.first_guess(sample, self.power or 1.0)
+        model, start = MeanModel(design), structure.first_guess(self.power or 1.0)
         phi = self._phi(selection, notes)
         if design.n_rows <= design.n_columns and not (phi == "ml" and sample.counts is not None):
             raise FitError(
@@ -91,8 +93,7 @@ class ConstantDispersion(TweedieModel):
 
         weights = model.working_weights(fitted.mean, sample.weight, power)
         estimate = TweedieEstimate(
-            selection,
-            design,
+            structure,
             power,
             fitted.coefficients,
             Inflated(model.information(weights), dispersion, design.n_columns),

@@ -10,16 +10,17 @@ import pandas as pd
 
 from reserving.core import tweedie
 from reserving.core.arrays import BoolArray, FloatArray, IntArray, read_only, sum_by
-from reserving.core.design import leverages
+from reserving.core.design import Design, leverages
 from reserving.core.linalg import Information
 from reserving.core.power import PowerProfile
 from reserving.core.solver import Solution
 from reserving.errors import FitError, require_choice
 from reserving.models.counts import DispersionCheck
+from reserving.models.forecast import Forecast, forecast
 from reserving.models.levels import Levels
-from reserving.models.selection import Selection, cells_of
+from reserving.models.selection import Selection
+from reserving.models.structure import Structure
 from reserving.msep import ErrorCovariance, FutureCells, prediction_errors
-from reserving.triangle.design import RowColumnDesign, term_names
 
 ResidualKind = Literal["pearson", "deviance", "standardised", "raw"]
 
@@ -28,9 +29,7 @@ ResidualKind = Literal["pearson", "deviance", "standardised", "raw"]
 class TweedieEstimate:
     """The `Projection` of the Tweedie models."""
 
-    selection: Selection
-    design: RowColumnDesign
-    """X of the fitted cells."""
+    structure: Structure
     power: float
     coefficients: FloatArray
     information: Information
@@ -43,6 +42,15 @@ class TweedieEstimate:
     scale: float = 1.0
     """What the user asked to multiply all variances by."""
     dispersion_by_moments: bool = False
+
+    @property
+    def selection(self) -> Selection:
+        return self.structure.selection
+
+    @property
+    def design(self) -> Design:
+        """X of the fitted cells."""
+        return self.structure.design
 
     def dispersion_at(self, rows: IntArray, columns: IntArray) -> FloatArray:
         """φ, scaled as the MSEP is."""
@@ -61,35 +69,25 @@ class TweedieEstimate:
         """φ of the fitted cells, scaled as the MSEP is."""
         return read_only(self.dispersion_at(self.selection.rows, self.selection.columns))
 
+    @cached_property
+    def forecast(self) -> Forecast:
+        return forecast(self)
+
     @property
     def future(self) -> BoolArray:
-        return self.selection.triangle.future
+        return self.forecast.future
 
-    @cached_property
+    @property
     def expected(self) -> FloatArray:
-        has_row, has_column = self.selection.has_row, self.selection.has_column
-        rows, columns = self.design.effects(self.coefficients)
-        by_row, by_column = np.zeros(len(has_row)), np.zeros(len(has_column))
-        by_row[has_row] = self.selection.exposure[has_row] * np.exp(rows)
-        by_column[has_column] = np.exp(columns)
-        return read_only(by_row[:, None] * by_column)
+        return self.forecast.expected
 
-    @cached_property
-    def _projected(self) -> BoolArray:
-        return self.future & self.selection.covered
-
-    @cached_property
+    @property
     def cells(self) -> FutureCells:
         """The future cells with a positive mean."""
-        inside = self._projected
-        rows, columns = cells_of(inside)
-        exposure = self.selection.exposure[rows]
-        mean = self.expected[inside] / exposure
-        design = self.selection.design_at(rows, columns)
-        return FutureCells(rows, columns, mean, exposure, self.dispersion_at(rows, columns), design)
+        return self.forecast.cells
 
     def errors(self, groups: IntArray, n_groups: int, weights: FloatArray) -> ErrorCovariance:
-        at = self._projected
+        at = self.forecast.projected
         return prediction_errors(
             self.cells, self.power, self.information, groups[at], n_groups, weights[at]
         )
@@ -124,18 +122,13 @@ class TweedieEstimate:
         return len(self.coefficients) + len(self.dispersion_coefficients) + estimated_power
 
     def coefficient_table(self) -> pd.DataFrame:
-        periods = self.selection.triangle.periods
-        names = term_names(
-            [periods.origins[i] for i in np.flatnonzero(self.selection.has_row)],
-            [periods.developments[j] for j in np.flatnonzero(self.selection.has_column)],
-        )
         solution = None if self.dispersion_by_moments else self.solution
         dispersion_variances = (
             np.full(len(self.dispersion_coefficients), np.nan)
             if solution is None
             else solution.dispersion_covariance().diagonal()
         )
-        index = [("mean", name) for name in names]
+        index = [("mean", name) for name in self.structure.basis.names]
         index += [("dispersion", name) for name in self.levels.term_names()]
         variances = np.concatenate((self.information.inverse().diagonal(), dispersion_variances))
         return pd.DataFrame(

@@ -1,6 +1,6 @@
 """The levels at which the dispersion varies, and how thin ones are pooled."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
@@ -8,11 +8,11 @@ import numpy as np
 
 from reserving.core.arrays import FloatArray, IntArray, sum_by
 from reserving.core.design import FactorDesign
-from reserving.errors import InputError, listing
+from reserving.errors import listing
+from reserving.models.options import Groups, group_positions
 from reserving.triangle.periods import Axis, Periods
 
 DispersionBy = Literal["development", "origin", "both", "constant"]
-Groups = Mapping[str, Iterable[Hashable]] | Sequence[Iterable[Hashable]]
 
 AXES: dict[str, tuple[Axis, ...]] = {
     "development": ("development",),
@@ -32,6 +32,11 @@ class Factor:
     names: Mapping[frozenset[int], str]
     """The user's names for sets of periods."""
 
+    @classmethod
+    def untied(cls, periods: Periods, axis: Axis) -> Self:
+        """A level for every period."""
+        return cls(axis, periods.labels(axis), np.arange(len(periods.labels(axis))), {})
+
     @property
     def size(self) -> int:
         return int(self.codes.max()) + 1
@@ -44,6 +49,14 @@ class Factor:
         levels = self.codes[list(periods)]
         merged = np.where(np.isin(self.codes, levels), levels.min(), self.codes)
         return replace(self, codes=np.unique(merged, return_inverse=True)[1])
+
+    def grouped(self, periods: Periods, groups: Groups) -> Self:
+        """Each of the user's groups as one level."""
+        members = group_positions(periods, self.axis, groups)
+        factor = replace(self, names={group: name for group, name in members.items() if name})
+        for group in members:
+            factor = factor.joined(group)
+        return factor
 
     def pooled(self, level: int) -> Self:
         """A level joined to that of the period before it; the first, to the next."""
@@ -120,43 +133,7 @@ class Levels:
 
 def levels_for(periods: Periods, dispersion: DispersionBy, groups: Groups | None) -> Levels:
     """A level for each period, the last two as one; or the user's groups, other periods alone."""
-    factors = []
-    for axis in AXES[dispersion]:
-        labels = periods.labels(axis)
-        factor = Factor(axis, labels, np.arange(len(labels)), {})
-        if groups is None:
-            factors.append(factor.joined(range(len(labels))[-2:]))
-        else:
-            factors.append(_grouped(factor, periods, groups))
-    return Levels(tuple(factors))
-
-
-def group_positions(periods: Periods, axis: Axis, groups: Groups) -> list[list[int]]:
-    """The periods in each of a user's groups, which must not overlap."""
-    members = []
-    seen: set[int] = set()
-    for group in groups.values() if isinstance(groups, Mapping) else groups:
-        is_list = isinstance(group, Iterable) and not isinstance(group, str)
-        positions = [periods.position(axis, label) for label in group] if is_list else []
-        if not positions:
-            raise InputError(
-                f"The group {group!r} is not a list of {axis} labels. Write groups as "
-                "[[1, 2], [3, 4, 5]] or {'early': [1, 2], 'late': [3, 4, 5]}."
-            )
-        for twice in seen.intersection(positions):
-            raise InputError(
-                f"The {axis} '{periods.labels(axis)[twice]}' is in two groups. Keep it in one."
-            )
-        seen.update(positions)
-        members.append(positions)
-    return members
-
-
-def _grouped(factor: Factor, periods: Periods, groups: Groups) -> Factor:
-    members = group_positions(periods, factor.axis, groups)
-    for positions in members:
-        factor = factor.joined(positions)
-    if isinstance(groups, Mapping):
-        names = {frozenset(each): str(name) for name, each in zip(groups, members, strict=True)}
-        return replace(factor, names=names)
-    return factor
+    factors = [Factor.untied(periods, axis) for axis in AXES[dispersion]]
+    if groups is None:
+        return Levels(tuple(each.joined(range(each.size)[-2:]) for each in factors))
+    return Levels(tuple(each.grouped(periods, groups) for each in factors))

@@ -1,6 +1,5 @@
 """Tweedie models whose dispersion varies: Models II to IV of Boucher & Davidov (2012)."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
@@ -16,9 +15,11 @@ from reserving.core.solver import Problem, Solution, cold_start, solve
 from reserving.core.threads import one_blas_thread
 from reserving.errors import ConvergenceError, FitError, InputError, require_choice
 from reserving.models.estimate import TweedieEstimate
-from reserving.models.levels import AXES, DispersionBy, Groups, Levels, levels_for
+from reserving.models.levels import AXES, DispersionBy, Levels, levels_for
+from reserving.models.options import Groups
 from reserving.models.result import ReserveFit
-from reserving.models.selection import Selection, select
+from reserving.models.selection import Selection
+from reserving.models.structure import structure_of
 from reserving.models.tweedie import TweedieModel
 from reserving.triangle import Triangle
 
@@ -39,7 +40,7 @@ class _CollapseError(Exception):
 @dataclass(frozen=True, kw_only=True)
 class _ModelledDispersion(TweedieModel):
     dispersion: DispersionBy = "development"
-    groups: Groups | None = None
+    dispersion_groups: Groups | None = None
 
     _name: ClassVar[str]
     _reml: ClassVar[bool] = False
@@ -47,25 +48,23 @@ class _ModelledDispersion(TweedieModel):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_choice("dispersion", self.dispersion, list(AXES))
-        if self.groups is not None and len(AXES[self.dispersion]) != 1:
+        if self.dispersion_groups is not None and len(AXES[self.dispersion]) != 1:
             raise InputError(
                 "Groups join the periods of one axis. Use dispersion 'development' or 'origin'."
             )
-        if self.groups is not None and not isinstance(self.groups, Mapping | list | tuple):
-            raise InputError("Give the groups as a list of lists of labels, or as a dict of them.")
 
     @one_blas_thread
     def fit(self, triangle: Triangle) -> ReserveFit:
-        selection = select(triangle)
+        structure = structure_of(triangle, self)
+        selection, design = structure.selection, structure.design
         likelihood = self._likelihood(selection)
         self._require_likelihood(selection, likelihood)
-        asked = levels_for(triangle.periods, self.dispersion, self.groups)
-        design = selection.design_at(selection.rows, selection.columns)
+        asked = levels_for(triangle.periods, self.dispersion, self.dispersion_groups)
         constant = Levels().design_at(selection.rows, selection.columns)
         problem = Problem(selection.sample, MeanModel(design), constant, likelihood, self._reml)
         try:
             power = self.power or _NEUTRAL_POWER
-            neutral = cold_start(problem, power, design.first_guess(selection.sample, power))
+            neutral = cold_start(problem, power, structure.first_guess(power))
             levels, solution, profile = self._double_glm(selection, neutral, asked)
             notes = levels.describe(asked)
             solution, profile = self._finish(solution, profile, neutral.mean_coefficients, notes)
@@ -80,8 +79,7 @@ class _ModelledDispersion(TweedieModel):
                 "freedom. REML allows for that."
             )
         estimate = TweedieEstimate(
-            selection,
-            design,
+            structure,
             solution.power,
             solution.mean_coefficients,
             solution.information,
@@ -114,9 +112,8 @@ class _ModelledDispersion(TweedieModel):
         """Pool the thin levels, solve, and pool further each time a level collapses."""
         at = selection.rows, selection.columns
         with_counts = neutral.problem.likelihood.name == "joint"
-        if with_counts:
-            levels = levels.pool_all(*at, (selection.sample.y > 0).astype(float), 1)
-        else:
+        levels = levels.pool_all(*at, (selection.sample.y > 0).astype(float), 1)
+        if not with_counts:
             levels = levels.pool_all(*at, 1 - neutral.leverages, _LEAST_FREEDOM)
         while True:  # Each round has a level fewer, and a single level cannot collapse.
             watch = None if with_counts else partial(_watch, selection, levels)
@@ -145,8 +142,9 @@ class DoubleGLM(_ModelledDispersion):
     """Maximum likelihood, by fitting the mean and the dispersion in turn (Model III).
 
     `dispersion` varies by "development", "origin" or "both", with the last two periods as one
-    level, or is "constant". `groups` names periods that share a level, as [[1, 2], [8, 9, 10]] or
-    {"late": [8, 9, 10]}; the others then keep their own. Thin levels are pooled, with a note.
+    level, or is "constant". `dispersion_groups` names periods that share a level, as
+    [[1, 2], [8, 9, 10]] or {"late": [8, 9, 10]}; the others then keep their own. Thin levels are
+    pooled, with a note.
     """
 
     _name: ClassVar[str] = "dglm"

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reserving.core.arrays import BoolArray, FloatArray, IntArray, Sample
-from reserving.errors import ConvergenceError, FitError, InputError, listing
+from reserving.errors import ConvergenceError, FitError, listing
+from reserving.models.inflation import PriceIndex
 from reserving.text import amount, plural
 from reserving.triangle import Triangle
 from reserving.triangle.design import RowColumnDesign
@@ -26,6 +28,11 @@ class Selection:
     exposure: FloatArray
     sample: Sample
     notes: tuple[str, ...]
+    deflated: FloatArray
+    """The triangle's increments, in the prices of the latest diagonal if there is an index."""
+    prices: PriceIndex | None
+    only_excluded: tuple[tuple[Axis, int], ...]
+    """Periods that have no effect only because their cells are excluded."""
 
     @cached_property
     def complete(self) -> bool:
@@ -54,38 +61,71 @@ class Selection:
         raise ConvergenceError(f"{error}{place}. {way_out}", error.cell) from None
 
 
-def select(triangle: Triangle) -> Selection:
+def select(
+    triangle: Triangle,
+    *,
+    row_blocks: IntArray | None = None,
+    column_blocks: IntArray | None = None,
+    prices: PriceIndex | None = None,
+) -> Selection:
     """Every observed cell, less those of origins and development periods with no positive sum.
 
-    Such a period's effect tends to minus infinity, so its expected payments are zero.
+    Such a period's effect tends to minus infinity, so its expected payments are zero. Periods with
+    the same block code share an effect or a curve, and are judged together.
     """
-    if not isinstance(triangle, Triangle):
-        raise InputError(
-            f"A model is fitted to a Triangle, not to a {type(triangle).__name__}. "
-            "Build one with Triangle(...) or read_triangle(...)."
-        )
-    available = triangle.observed & ~triangle.excluded
-    payments = np.where(available, triangle.incremental, 0.0)
-    has_row, has_column = (np.ones(size, dtype=bool) for size in available.shape)
-    fitted, notes = available, []
+    n_rows, n_columns = triangle.shape
+    exposure = np.ones(n_rows) if triangle.exposure is None else triangle.exposure
+    deflated = triangle.incremental
+    notes: list[str] = []
+    if prices is not None:
+        past = np.minimum(triangle.periods.calendar, triangle.valuation)
+        deflated = deflated / np.exp(prices.logs(triangle.valuation + 1))[past]
+        notes += prices.notes
+    fitted = available = triangle.observed & ~triangle.excluded
+    payments = np.where(available, deflated, 0.0)
+    has_row, has_column = np.ones(n_rows, dtype=bool), np.ones(n_columns, dtype=bool)
+    only_excluded: list[tuple[Axis, int]] = []
+
     # The usual case needs no search: only positive payments, and a first origin with every period.
     positive = (payments > 0).sum() == available.sum()
     if not (positive and available[0].all() and available.any(axis=1).all()):
-        has_row, has_column = _positive_periods(payments)
+        same_row, same_column = (
+            _same_block(row_blocks, n_rows),
+            _same_block(column_blocks, n_columns),
+        )
+        has_row, has_column = _positive_periods(payments, same_row, same_column)
+        has_row &= exposure > 0
         if not has_row.any():
             cause = "recoveries outweigh payments" if payments.any() else "every payment is zero"
             raise FitError(f"There is nothing to project: {cause}. Check that the data is right.")
         fitted = available & has_row[:, None] & has_column
-        _require_linked(triangle, fitted, fitted & (payments != 0))
-        notes += _left_out(triangle, "development", available.T, payments.T, has_column, has_row)
-        notes += _left_out(triangle, "origin", available, payments, has_row, has_column)
+        cells = (same_row @ mask @ same_column > 0 for mask in (fitted, fitted & (payments != 0)))
+        _require_linked(triangle, *cells)
+        kept: dict[Axis, tuple[BoolArray, BoolArray]] = {
+            "origin": (has_row, has_column),
+            "development": (has_column, has_row),
+        }
+        for axis, masks in kept.items():
+            axis_notes, positions = _left_out(triangle, axis, available, *masks)
+            notes += axis_notes
+            only_excluded += [(axis, position) for position in positions]
 
     rows, columns = cells_of(fitted)
-    exposure = np.ones(len(has_row)) if triangle.exposure is None else triangle.exposure
     weight = exposure[rows]
     counts = None if triangle.counts is None else triangle.counts[fitted]
-    sample = Sample(payments[fitted] / weight, weight, counts)
-    return Selection(triangle, rows, columns, has_row, has_column, exposure, sample, tuple(notes))
+    return Selection(
+        triangle,
+        rows,
+        columns,
+        has_row,
+        has_column,
+        exposure,
+        Sample(payments[fitted] / weight, weight, counts),
+        tuple(notes),
+        deflated,
+        prices,
+        tuple(only_excluded),
+    )
 
 
 def cells_of(mask: BoolArray) -> tuple[IntArray, IntArray]:
@@ -95,33 +135,42 @@ def cells_of(mask: BoolArray) -> tuple[IntArray, IntArray]:
     return rows, flat - rows * mask.shape[1]
 
 
-def _positive_periods(payments: FloatArray) -> tuple[BoolArray, BoolArray]:
-    """Rows and columns that sum above zero, once those that do not are gone."""
+def _same_block(blocks: IntArray | None, size: int) -> FloatArray:
+    """1 for each pair of periods in one block."""
+    return np.eye(size) if blocks is None else np.equal.outer(blocks, blocks).astype(float)
+
+
+def _positive_periods(
+    payments: FloatArray, same_row: FloatArray, same_column: FloatArray
+) -> tuple[BoolArray, BoolArray]:
+    """Rows and columns whose blocks sum above zero, once those that do not are gone."""
     # A sum of payments and recoveries that cancel must not count as positive through rounding.
     net = payments - 1e-12 * np.abs(payments)
     has_row, has_column = np.ones(len(net), dtype=bool), np.ones(net.shape[1], dtype=bool)
     while True:
-        has_column &= has_row @ net > 0
-        kept = has_row & (net @ has_column > 0)
+        has_column &= has_row @ net @ same_column > 0
+        kept = has_row & (same_row @ (net @ has_column) > 0)
         if (kept == has_row).all():
             return has_row, has_column
         has_row = kept
 
 
 def _left_out(
-    triangle: Triangle,
-    axis: Axis,
-    available: BoolArray,
-    payments: FloatArray,
-    kept: BoolArray,
-    kept_across: BoolArray,
-) -> list[str]:
-    """Notes on the periods of one axis that get no effect. The axis runs down the arrays."""
+    triangle: Triangle, axis: Axis, available: BoolArray, kept: BoolArray, kept_across: BoolArray
+) -> tuple[list[str], list[int]]:
+    """Notes on the periods of one axis that get no effect, and those whose cells are excluded."""
+
+    def by_period(grid: NDArray[Any]) -> NDArray[Any]:
+        return grid if axis == "origin" else grid.T
+
     labels = triangle.periods.labels(axis)
-    has_future = triangle.future.any(axis=1 if axis == "origin" else 0)
-    netted = ~kept & payments.any(axis=1)
-    unseen = ~kept & ~netted & ~(available & kept_across).any(axis=1)
+    payments = by_period(np.where(available, triangle.incremental, 0.0))
+    has_future = by_period(triangle.future).any(axis=1)
+    unseen = ~kept & ~(by_period(available) & kept_across).any(axis=1)
+    excluded = unseen & by_period(triangle.excluded).any(axis=1)
+    netted = ~kept & ~excluded & payments.any(axis=1)
     zero = ~kept & ~netted & ~unseen
+    unseen &= ~excluded & ~netted
 
     def named(periods: BoolArray) -> str:
         return f"{axis} {listing((labels[i] for i in np.flatnonzero(periods)), 12)}"
@@ -151,7 +200,7 @@ def _left_out(
             f"Every payment of {named(quiet)} is zero. It is expected to stay so, with no error, "
             "and its cells do not count towards the degrees of freedom."
         )
-    return notes
+    return notes, np.flatnonzero(excluded).tolist()
 
 
 def _require_linked(triangle: Triangle, fitted: BoolArray, nonzero: BoolArray) -> None:

@@ -8,17 +8,22 @@ from reserving.core.linalg import Inflated
 from reserving.errors import FitError, InputError, require_choice
 from reserving.models.counts import WITHOUT_COUNTS, contradictions
 from reserving.models.estimate import TweedieEstimate
+from reserving.models.options import MeanOptions
 from reserving.models.result import ReserveFit
 from reserving.models.selection import Selection
+from reserving.text import plural
 from reserving.triangle import Triangle
+
+_FEW_DEGREES = 8
 
 
 @dataclass(frozen=True)
-class TweedieModel:
+class TweedieModel(MeanOptions):
     """Log-linear means by origin and development, with variance φμ^p/w.
 
     `power` fixes p; None estimates it. `likelihood` is "joint" with counts and "exact" without,
-    unless given. `scale_msep` multiplies the MSEP by the dispersion check's ratio.
+    unless given. `scale_msep` multiplies the MSEP by the dispersion check's ratio. See
+    `MeanOptions` for tails, smoothing and inflation.
     """
 
     power: float | None = None
@@ -27,6 +32,7 @@ class TweedieModel:
     scale_msep: bool = False
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.power is not None and not (isinstance(self.power, Real) and 1 <= self.power <= 2):
             raise InputError(
                 f"The power {self.power!r} is not a number from 1 to 2. Correct it, or leave it "
@@ -68,5 +74,15 @@ class TweedieModel:
                 size = len(estimate.coefficients)
                 information = Inflated(estimate.information, check.ratio, size)
                 estimate = replace(estimate, scale=check.ratio, information=information)
-        all_notes = (*selection.notes, *notes)
+        if estimate.degrees_of_freedom < _FEW_DEGREES:
+            notes.append(
+                f"Warning: the fit has only {plural(estimate.degrees_of_freedom, 'degree')} of "
+                "freedom, so the errors are themselves very uncertain."
+            )
+        all_notes = (
+            *selection.notes,
+            *estimate.structure.notes(),
+            *notes,
+            *estimate.forecast.notes,
+        )
         return ReserveFit(name, self, selection.triangle, estimate, all_notes, estimate.power)

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from copy import copy
+from dataclasses import replace
 from typing import Literal, Self
 
 import numpy as np
@@ -11,13 +12,11 @@ from numpy.typing import ArrayLike
 from reserving.core.arrays import BoolArray, FloatArray, read_only
 from reserving.errors import InputError, require_choice
 from reserving.files import InputFile
-from reserving.triangle import display, exclusions, values
+from reserving.triangle import display, exclusions, shape, values
 from reserving.triangle.design import design_frame
 from reserving.triangle.periods import (
     Periods,
     checked_labels,
-    step_from_shape,
-    steps_from_months,
 )
 
 
@@ -85,8 +84,8 @@ class Triangle:
             raise InputError("The triangle holds no payments. Fill in at least one cell.")
 
         notes = list(notes)
-        periods = _with_grain(labels, known, origin_months, development_months, notes)
-        last = _latest_diagonal(periods, known, valuation)
+        periods = shape.with_grain(labels, known, origin_months, development_months, notes)
+        last = shape.latest_diagonal(periods, known, valuation)
         future = periods.calendar > last
         incremental = _increments(given) if cumulative else given
         numbers = None if counts is None else values.counts_like(counts, periods, by_label=by_label)
@@ -180,6 +179,39 @@ class Triangle:
             mask |= exclusions.before_last(periods, self.valuation, keep_last)
         return self._with(excluded=self.excluded | (mask & self.observed))
 
+    def rolled_back(self, diagonals: int, *, trim: bool = True) -> Self:
+        """The triangle as it stood that many calendar periods ago.
+
+        `trim` drops the origins that had not begun and the development that none had reached.
+        """
+        if not isinstance(diagonals, int | np.integer) or not 0 <= diagonals <= self.valuation:
+            raise InputError(
+                f"The triangle cannot go back {diagonals!r} diagonals. "
+                f"Give a whole number from 0 to {self.valuation}."
+            )
+        last = self.valuation - int(diagonals)
+        future = self.periods.calendar > last
+        kept = np.s_[: (~future[:, 0]).sum(), : (~future[0]).sum()] if trim else np.s_[:, :]
+
+        def cut(grid: FloatArray) -> FloatArray:
+            return np.where(future, np.nan, grid)[kept]
+
+        incremental, cumulative = cut(self.incremental), cut(self.cumulative)
+        return self._with(
+            periods=replace(
+                self.periods, origins=self.origins[kept[0]], developments=self.developments[kept[1]]
+            ),
+            incremental=incremental,
+            cumulative=cumulative,
+            counts=None if self.counts is None else cut(self.counts),
+            exposure=None if self.exposure is None else self.exposure[kept[0]],
+            latest=_last_known(cumulative) if self.given_cumulative else np.nansum(incremental, 1),
+            observed=~np.isnan(incremental),
+            future=future[kept],
+            excluded=(self.excluded & ~future)[kept],
+            valuation=last,
+        )
+
     def without_counts(self) -> Self:
         """The same payments, to be fitted without their counts."""
         return self._with(counts=None)
@@ -227,54 +259,6 @@ class Triangle:
             self.exposure,
             self.counts is not None,
         )
-
-
-def _with_grain(
-    labels: Periods,
-    known: BoolArray,
-    origin_months: int | None,
-    development_months: int | None,
-    notes: list[str],
-) -> Periods:
-    if origin_months is not None and development_months is not None:
-        steps = steps_from_months(origin_months, development_months)
-        return Periods(labels.origins, labels.developments, *steps)
-    step = step_from_shape(known)
-    if step > 1:
-        notes.append(
-            f"Each origin has {step} development periods fewer than the one before, so an origin "
-            f"period was taken to last {step} development periods."
-        )
-    months = development_months
-    if origin_months is not None and origin_months % step == 0:
-        months = origin_months // step
-    return Periods(labels.origins, labels.developments, step, 1, months)
-
-
-def _latest_diagonal(periods: Periods, known: BoolArray, valuation: int | None) -> int:
-    calendar = periods.calendar
-    last = int(calendar[known].max())
-    if valuation is not None:
-        if last >= valuation:
-            raise InputError(
-                f"There are payments after diagonal {valuation}, the valuation: "
-                f"{periods.cell_names(known & (calendar >= valuation))}. "
-                "Clear them, or give a later valuation."
-            )
-        return valuation - 1
-    # A value typed into the future would turn most of the reserve into missing cells.
-    reached = np.where(known, calendar, -1).max(axis=1)
-    up_to_date = reached > last - periods.development_step
-    behind = known.any(axis=1) & ~known[:, -1] & ~up_to_date
-    if behind.sum() > up_to_date.sum():
-        newest = periods.cell_names(known & (calendar == last))
-        raise InputError(
-            f"Most origins stop before the diagonal of {newest}. "
-            "If that lies in the future, clear it. Check too that origins run from oldest to "
-            "newest. If the two axes differ in grain, give origin_months and development_months; "
-            f"if the cells in between are just missing, give valuation={last + 1}."
-        )
-    return last
 
 
 def _require_no_future_counts(counts: FloatArray, future: BoolArray, periods: Periods) -> None:

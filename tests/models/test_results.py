@@ -82,7 +82,7 @@ def test_corner_cells_have_no_standardised_residual(fit):
 
 
 def test_named_groups_share_a_dispersion(swiss):
-    fit = rs.DoubleGLM(groups={"late": [8, 9, 10, 11]}).fit(swiss)
+    fit = rs.DoubleGLM(dispersion_groups={"late": [8, 9, 10, 11]}).fit(swiss)
     assert fit.by_development["dispersion"].round(6).nunique() == 8
     assert ("dispersion", "development late") in fit.coefficients.index
 
@@ -106,9 +106,9 @@ def test_cells_with_no_payment_and_no_count_are_ordinary(swiss):
         (lambda: rs.DoubleGLM(power=2.5), "from 1 to 2"),
         (lambda: rs.DoubleGLM(power=1), "between 1 and 2"),
         (lambda: rs.DoubleGLM(dispersion="calendar"), "'development'"),
-        (lambda: rs.DoubleGLM(groups=[[1, 2], [2, 3]]), "in two groups"),
-        (lambda: rs.DoubleGLM(groups=[[12]]), "no development '12'"),
-        (lambda: rs.DoubleGLM(groups=[1, 2]), "not a list"),
+        (lambda: rs.DoubleGLM(dispersion_groups=[[1, 2], [2, 3]]), "in two groups"),
+        (lambda: rs.DoubleGLM(dispersion_groups=[[12]]), "no development '12'"),
+        (lambda: rs.DoubleGLM(dispersion_groups=[1, 2]), "not a list"),
         (lambda: rs.ConstantDispersion(1, phi="ml"), "no likelihood"),
     ],
 )

@@ -1,12 +1,8 @@
 """`reserving reserve`."""
 
-from typing import Annotated
-
-import typer
-
 import reserving as rs
 from reserving.cli import output
-from reserving.cli.model_options import ModelOptions
+from reserving.cli.model_options import ModelName, ModelOptions
 from reserving.cli.output import Format, FormatOption
 from reserving.cli.source import Source
 
@@ -14,14 +10,7 @@ from reserving.cli.source import Source
 def command(
     source: Source,
     options: ModelOptions,
-    model: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME",
-            help="constant, direct, dglm, reml, odp or gamma. "
-            "By default dglm with counts, and constant without.",
-        ),
-    ] = None,
+    model: ModelName = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Reserves by origin, with their estimation error, process error and √MSEP."""

@@ -1,0 +1,98 @@
+"""A price index for the past diagonals, and its continuation into the future."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from reserving.core.arrays import FloatArray
+from reserving.errors import InputError
+from reserving.models.options import MeanOptions, require_rate
+from reserving.triangle import Triangle
+
+
+@dataclass(frozen=True, eq=False)
+class PriceIndex:
+    """log prices by calendar period, 0 on the latest diagonal, and their growth after the last."""
+
+    triangle: Triangle
+    known: FloatArray
+    growth: float | None
+    notes: tuple[str, ...]
+
+    def logs(self, n_periods: int) -> FloatArray:
+        beyond = np.arange(1, n_periods - len(self.known) + 1)
+        if beyond.size and self.growth is None:
+            label = self.triangle.periods.calendar_label(len(self.known))
+            raise InputError(
+                f"Payments go on in calendar period {label}, which the inflation index does not "
+                "reach. Extend the index, or state the future inflation (0 for today's money)."
+            )
+        return np.append(self.known, self.known[-1] + beyond * (self.growth or 0.0))[:n_periods]
+
+
+def years_per_period(triangle: Triangle) -> tuple[float, list[str]]:
+    """The length of a calendar period, with a note if it had to be assumed."""
+    periods = triangle.periods
+    if periods.months is not None:
+        return periods.months / 12, []
+    note = "The periods' length is not known, so for rates a year an origin period is one year."
+    return 1 / periods.origin_step, [note]
+
+
+def price_index(triangle: Triangle, options: MeanOptions) -> PriceIndex | None:
+    """The index that the options describe, if any."""
+    past, future = options.inflation, options.future_inflation
+    if past is None and future is None:
+        return None
+    years, assumed = years_per_period(triangle)
+    n_past = triangle.valuation + 1
+    notes = assumed if future is not None or isinstance(past, Real) else []
+    if past is None:
+        known = np.zeros(n_past)
+    elif isinstance(past, Real):
+        require_rate("inflation", past)
+        known = np.arange(n_past) * years * np.log1p(float(past))
+    else:
+        known = np.log(_index_values(triangle, past))
+    if past is not None:
+        notes.append(
+            "Payments were brought to the prices of the latest diagonal before the fit, and "
+            "forecasts are inflated again. Coefficients and dispersions are in those prices."
+        )
+    if future is not None:
+        start = triangle.periods.calendar_label(len(known) - 1)
+        notes.append(f"Prices grow by {future:.2%} a year after calendar period {start}.")
+        if past is None and not (options.calendar_trend and options.trend_from is None):
+            notes.append(
+                "Warning: the future inflation comes on top of the past inflation that the "
+                "development effects carry forward. Give the past inflation to replace it instead."
+            )
+    growth = None if future is None else years * float(np.log1p(future))
+    return PriceIndex(triangle, known - known[n_past - 1], growth, tuple(notes))
+
+
+def _index_values(triangle: Triangle, index: object) -> FloatArray:
+    """An index by calendar label, or in order from the first diagonal."""
+    label, n_past = triangle.periods.calendar_label, triangle.valuation + 1
+    if isinstance(index, Mapping | pd.Series):
+        by_label = {str(key): value for key, value in index.items()}
+        values: list[object] = []
+        while str(label(len(values))) in by_label:
+            values.append(by_label[str(label(len(values)))])
+    else:
+        values = list(np.ravel(np.asarray(index, dtype=object)))
+    if len(values) < n_past:
+        raise InputError(
+            f"The inflation index has no value for calendar period {label(len(values))}. Give one "
+            f"for each of the {n_past} periods from {label(0)} to {label(n_past - 1)}."
+        )
+    for period, value in enumerate(values):
+        if not (isinstance(value, Real) and 0 < float(value) < np.inf):
+            raise InputError(
+                f"The inflation index of calendar period {label(period)} is {value!r}. "
+                "Give a positive price level, such as 104.2."
+            )
+    return np.array(values, dtype=float)

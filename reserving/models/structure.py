@@ -1,0 +1,207 @@
+"""The design of the means: free, grouped or smoothed effects, and a calendar trend."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from reserving.core.arrays import BoolArray, FloatArray, IntArray
+from reserving.core.design import Design, FactorDesign, MappedDesign
+from reserving.core.mean import MeanModel, fit_mean
+from reserving.errors import InputError, listing
+from reserving.models.inflation import price_index
+from reserving.models.levels import Factor
+from reserving.models.options import MeanOptions
+from reserving.models.selection import Selection, select
+from reserving.triangle import Triangle
+from reserving.triangle.design import RowColumnDesign
+from reserving.triangle.periods import Periods
+
+
+def curve_terms(curve: str, columns: IntArray) -> dict[str, FloatArray]:
+    """What log μ is linear in, along a curve over the development periods j = 1, 2, ..."""
+    age = columns + 1.0
+    terms = {"j": age, "log j": np.log(age)}
+    names = {"exponential": ["j"], "inverse-power": ["log j"], "hoerl": ["j", "log j"]}[curve]
+    return {name: terms[name] for name in names}
+
+
+def curve_start(periods: Periods, label: object, n_columns: int) -> int:
+    """Where a curve starts: at the label, or by default with the later half of the columns."""
+    if label is not None:
+        return periods.position("development", label)
+    return max(min(n_columns // 2, n_columns - 3), 0)
+
+
+def summed_design(codes: Sequence[IntArray], tables: Sequence[FloatArray]) -> MappedDesign:
+    """A design whose row is the sum of one row from each table. The code -1 picks none."""
+    base = FactorDesign(len(codes[0]), [each + 1 for each in codes], [len(t) + 1 for t in tables])
+    return MappedDesign(base, np.vstack([np.zeros((1, tables[0].shape[1])), *tables]))
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """log μ = rows[i]·β + columns[j]·β + trend·β × the periods for which the trend has run."""
+
+    names: list[str]
+    rows: FloatArray
+    columns: FloatArray
+    trend: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """A triangle's fitted cells, and how their means depend on β."""
+
+    options: MeanOptions
+    selection: Selection
+    origin_ties: Factor | None
+    development_ties: Factor | None
+    """Periods with the same code share an effect, or a curve."""
+
+    @property
+    def is_free(self) -> bool:
+        """Whether every period has its own effect, as in the chain ladder."""
+        tied = self.origin_ties or self.development_ties
+        return not (tied or self.options.calendar_trend)
+
+    @cached_property
+    def design(self) -> Design:
+        selection = self.selection
+        if self.is_free:
+            return selection.design_at(selection.rows, selection.columns)
+        basis, calendar = self.basis, selection.triangle.periods.calendar
+        run = self.trend_run(selection.triangle.valuation + 1)
+        design = summed_design(
+            (selection.rows, selection.columns, calendar[selection.rows, selection.columns]),
+            (basis.rows, basis.columns, np.outer(run, basis.trend)),
+        )
+        _require_identified(design, basis.names)
+        return design
+
+    def first_guess(self, power: float) -> FloatArray:
+        sample = self.selection.sample
+        if isinstance(self.design, RowColumnDesign):
+            return self.design.first_guess(sample, power)
+        model = MeanModel(self.design)
+        return fit_mean(model, sample.y, sample.weight, 1.0, model.flat_start(sample)).coefficients
+
+    def trend_run(self, n_periods: int) -> FloatArray:
+        """For how long the trend has run by each calendar period. A stated inflation stops it."""
+        triangle, options = self.selection.triangle, self.options
+        labels = [str(triangle.periods.calendar_label(k)) for k in range(triangle.valuation + 1)]
+        start = labels[0] if options.trend_from is None else str(options.trend_from)
+        if start not in labels:
+            raise InputError(
+                f"There is no calendar period '{start}' for the trend to start from. "
+                f"Use one of: {listing(labels, 24)}."
+            )
+        end = n_periods if options.future_inflation is None else triangle.valuation
+        first = labels.index(start)
+        run: FloatArray = np.clip(np.arange(n_periods, dtype=float), first, end) - first
+        return run
+
+    @cached_property
+    def basis(self) -> Basis:
+        selection, options = self.selection, self.options
+        periods = selection.triangle.periods
+        rows = {"intercept": np.ones(len(periods.origins))}
+        rows |= _indicators(self.origin_ties or Factor.untied(periods, "origin"), selection.has_row)
+        ties = self.development_ties or Factor.untied(periods, "development")
+        columns = _indicators(ties, selection.has_column)
+        if options.smooth and selection.has_column[-1]:
+            on_curve = ties.codes == ties.codes[-1]
+            for name, term in curve_terms(options.smooth, np.arange(len(on_curve))).items():
+                columns[f"development curve, {name}"] = (term - term[on_curve][0]) * on_curve
+        names = [*rows, *columns, *["calendar trend"] * options.calendar_trend]
+
+        def table(terms: dict[str, FloatArray], size: int) -> FloatArray:
+            return np.column_stack([terms.get(name, np.zeros(size)) for name in names])
+
+        return Basis(
+            names,
+            table(rows, len(periods.origins)),
+            table(columns, len(periods.developments)),
+            table({"calendar trend": np.ones(1)}, 1)[0],
+        )
+
+    def notes(self) -> list[str]:
+        notes = []
+        for ties in filter(None, (self.origin_ties, self.development_ties)):
+            shared = np.flatnonzero(np.bincount(ties.codes) > 1).tolist()
+            if ties.axis == "development" and self.options.smooth:
+                curve = int(ties.codes[-1])
+                shared = [level for level in shared if level != curve]
+                notes.append(
+                    f"The effects of development {ties.name(curve)} follow one "
+                    f"{self.options.smooth} curve."
+                )
+            if shared:
+                groups = listing(map(ties.name, shared), 8, "; ")
+                notes.append(f"These {ties.axis} periods share an effect: {groups}.")
+        if self.origin_ties and self.selection.triangle.exposure is None:
+            notes.append("Warning: with no exposure, grouped origins are taken as equal in size.")
+        return notes
+
+
+def structure_of(triangle: Triangle, options: MeanOptions) -> Structure:
+    """Select the cells to fit, under the ties and the price index that the options ask for."""
+    if not isinstance(triangle, Triangle):
+        raise InputError(
+            f"A model is fitted to a Triangle, not to a {type(triangle).__name__}. "
+            "Build one with Triangle(...) or read_triangle(...)."
+        )
+    periods = triangle.periods
+    origins = developments = None
+    if options.origin_groups is not None:
+        groups = [periods.origins] if options.origin_groups == "all" else options.origin_groups
+        origins = Factor.untied(periods, "origin").grouped(periods, groups)
+    if options.development_groups is not None or options.smooth:
+        developments = Factor.untied(periods, "development")
+        developments = developments.grouped(periods, options.development_groups or [])
+    if developments is not None and options.smooth:
+        developments = _with_curve(developments, periods, options)
+    selection = select(
+        triangle,
+        row_blocks=None if origins is None else origins.codes,
+        column_blocks=None if developments is None else developments.codes,
+        prices=price_index(triangle, options),
+    )
+    return Structure(options, selection, origins, developments)
+
+
+def _with_curve(ties: Factor, periods: Periods, options: MeanOptions) -> Factor:
+    size = len(ties.codes)
+    whole = options.smooth == "hoerl" and options.smooth_from is None
+    start = 0 if whole else curve_start(periods, options.smooth_from, size)
+    if (np.bincount(ties.codes)[ties.codes[start:]] > 1).any():
+        raise InputError(
+            f"A development group overlaps the curve, which starts at development "
+            f"{ties.labels[start]}. Start the curve later (smooth_from), or shorten the group."
+        )
+    return ties.joined(range(start, size))
+
+
+def _indicators(ties: Factor, has_effect: BoolArray) -> dict[str, FloatArray]:
+    """A column for each level that has an effect, but the first."""
+    levels = np.unique(ties.codes[has_effect])[1:].tolist()
+    return {f"{ties.axis} {ties.name(n)}": (ties.codes == n).astype(float) for n in levels}
+
+
+def _require_identified(design: Design, names: list[str]) -> None:
+    """Refuse a design of which one term is a combination of others, and name them."""
+    gram = design.gram(np.ones(design.n_rows))
+    scale = np.sqrt(np.where(gram.diagonal() > 0, gram.diagonal(), 1.0))
+    values, vectors = np.linalg.eigh(gram / np.outer(scale, scale))
+    if values[0] > 1e-11 * values[-1]:
+        return
+    *others, last = (names[k] for k in np.flatnonzero(np.abs(vectors[:, 0]) > 1e-6))
+    cause = f"cannot be told apart from {listing(others)}" if others else "has no cell to rest on"
+    way_out = "Start the curve earlier, or tie fewer periods."
+    if last == "calendar trend":
+        way_out = (
+            "Free origin and development effects absorb any constant trend. Group the origins "
+            "(origin_groups), start the trend part-way (trend_from), or give an inflation index."
+        )
+    raise InputError(f"The design is not identified: the term '{last}' {cause}. {way_out}")
