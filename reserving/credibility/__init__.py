@@ -1,0 +1,1 @@
+"""Credibility for rating factors with many levels."""
