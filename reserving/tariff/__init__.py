@@ -1,0 +1,1 @@
+"""Pricing GLMs: a table of exposures and claims to a base rate and relativities."""

@@ -1,0 +1,164 @@
+"""Columns of a user's table as arrays, with errors that name the column and the rows."""
+
+import re
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+import numpy as np
+import pandas as pd
+from pandas.api import types
+
+from reserving.core.arrays import BoolArray, FloatArray, IntArray
+from reserving.errors import InputError, listing
+from reserving.files import InputFile
+
+_SHOWN = 6
+_NUMBER = re.compile(r"((?:^-)?[0-9]+(?:\.[0-9]+)?)")
+
+
+class UnseenLevelError(InputError):
+    """A row has a level that the tariff was not fitted to."""
+
+
+def require_table(table: object, what: str = "data") -> None:
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(
+            f"The {what} must be a pandas DataFrame, not {type(table).__name__}. "
+            "Read a file with read_table(path)."
+        )
+
+
+def sources_of(table: pd.DataFrame) -> tuple[InputFile, ...]:
+    """The files that the table was read from."""
+    return tuple(each for each in table.attrs.get("sources", ()) if isinstance(each, InputFile))
+
+
+def notes_of(table: pd.DataFrame) -> tuple[str, ...]:
+    """What reading or joining the table chose for the user."""
+    return tuple(table.attrs.get("reserving_notes", ()))
+
+
+def record(table: pd.DataFrame, sources: Iterable[InputFile], notes: Iterable[str]) -> None:
+    """Attach files and notes to a table, for the fit to pass on."""
+    table.attrs.update(sources=tuple(sources), reserving_notes=tuple(notes))
+
+
+def place(table: pd.DataFrame, name: str) -> str:
+    """The start of a message about a column."""
+    sources = sources_of(table)
+    return f"{sources[0].path.name}, column {name!r}" if sources else f"Column {name!r}"
+
+
+def rows_named(table: pd.DataFrame, chosen: BoolArray) -> str:
+    """The first few chosen rows by their index labels, which for a file are its row numbers."""
+    positions = np.flatnonzero(chosen)
+    shown = ", ".join(str(each) for each in table.index[positions[:_SHOWN]].tolist())
+    more = f" and {len(positions) - _SHOWN:,} more" if len(positions) > _SHOWN else ""
+    return f"{'row' if len(positions) == 1 else 'rows'} {shown}{more}"
+
+
+def missing_column(name: object, names: list[str], where: str) -> InputError:
+    by_folded = {each.casefold(): each for each in names}
+    near = get_close_matches(str(name).casefold(), by_folded, n=1)
+    hint = f"Did you mean {by_folded[near[0]]!r}? " if near else ""
+    return InputError(f"{where} has no column {name!r}. {hint}It has: {listing(names, 20)}.")
+
+
+def column(table: pd.DataFrame, name: str) -> pd.Series:
+    names = [str(each) for each in table.columns]
+    if not isinstance(name, str):
+        raise InputError(f"A column is given by its name as text, not as {type(name).__name__}.")
+    if name not in names:
+        sources = sources_of(table)
+        raise missing_column(name, names, sources[0].path.name if sources else "The table")
+    if names.count(name) > 1:
+        raise InputError(f"{place(table, name)} occurs {names.count(name)} times. Rename one.")
+    return table.iloc[:, names.index(name)]
+
+
+def numbers(table: pd.DataFrame, name: str, *, non_negative: bool = False) -> FloatArray:
+    """A copy of a column of finite numbers."""
+    series = column(table, name)
+    if series.dtype.kind in "mMc":
+        raise InputError(f"{place(table, name)} holds {series.dtype}. Convert it to plain numbers.")
+    parsed = series
+    if not types.is_numeric_dtype(series):
+        parsed = pd.to_numeric(series.astype(object), errors="coerce")
+    values: FloatArray = parsed.to_numpy(np.float64, copy=True, na_value=np.nan)
+    if not np.isfinite(values).all():
+        blank = series.isna().to_numpy()
+        if blank.any():
+            raise InputError(
+                f"{place(table, name)}, {rows_named(table, blank)}: the number is missing. "
+                "Fill it in (0 if there was nothing), or remove the row."
+            )
+        bad = ~np.isfinite(values)
+        raise InputError(
+            f"{place(table, name)}, {rows_named(table, bad)}: {str(series[bad].iloc[0])!r} is not "
+            "a finite number. Correct it, or remove the row."
+        )
+    if non_negative and (values < 0).any():
+        raise InputError(
+            f"{place(table, name)}, {rows_named(table, values < 0)}: {values[values < 0][0]:g} is "
+            "negative. Correct it, or net the row off against the one it reverses."
+        )
+    return values
+
+
+def label(value: object) -> str:
+    """A level as text, the same for 1, 1.0 and "1"."""
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return str(int(value))
+    if isinstance(value, pd.Timestamp) and value == value.normalize():
+        return value.date().isoformat()
+    return str(value)
+
+
+def labels_of(values: pd.Index) -> pd.Index:
+    """`label` of each value, without a loop for whole numbers and text."""
+    if values.inferred_type in ("integer", "string"):
+        return values.astype(str)
+    return pd.Index([label(value) for value in values.array], dtype=str)
+
+
+def distinct(table: pd.DataFrame, name: str) -> tuple[IntArray, pd.Index]:
+    """Each row's position among the column's distinct values, and those values. None is blank."""
+    series = column(table, name)
+    codes, values = _factorise(series)
+    blank = codes < 0
+    if values.inferred_type in ("string", "mixed", "mixed-integer"):
+        blank |= np.append(values.astype(str).str.strip() == "", True)[codes]
+    if blank.any():
+        raise InputError(
+            f"{place(table, name)}, {rows_named(table, blank)}: the level is missing. "
+            "Fill it in, with a level such as 'unknown' if need be, or remove the row."
+        )
+    return codes, values
+
+
+def _factorise(series: pd.Series) -> tuple[IntArray, pd.Index]:
+    if isinstance(series.dtype, pd.CategoricalDtype):
+        codes, categories = series.cat.codes.to_numpy(np.intp), series.cat.categories
+        present = np.bincount(codes + 1, minlength=len(categories) + 1)[1:] > 0
+        if not present.all():
+            codes = np.append(np.cumsum(present) - 1, -1)[codes]
+        return codes, categories[present]
+    codes, values = pd.factorize(series)
+    return codes.astype(np.intp, copy=False), pd.Index(values, tupleize_cols=False)
+
+
+def labelled(table: pd.DataFrame, name: str) -> tuple[IntArray, list[str]]:
+    """Each row's level, and the levels: in a categorical's own order, or else in natural order."""
+    codes, values = distinct(table, name)
+    texts = labels_of(values).tolist()
+    levels = list(dict.fromkeys(texts))
+    if not isinstance(column(table, name).dtype, pd.CategoricalDtype):
+        levels.sort(key=_natural)
+    if levels == texts:
+        return codes, levels
+    return pd.Index(levels).get_indexer(pd.Index(texts))[codes], levels
+
+
+def _natural(text: str) -> list[str | float]:
+    """A key that sorts B2 before B10."""
+    return [float(part) if i % 2 else part for i, part in enumerate(_NUMBER.split(text))]

@@ -1,0 +1,143 @@
+"""Which slots of a structure the data can estimate, and why the others are held fixed."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import lapack
+
+from reserving.core.arrays import BoolArray, FloatArray, IntArray, sum_by
+from reserving.errors import InputError, listing
+from reserving.tariff.design import BlockDesign
+from reserving.tariff.structure import Coded, Structure
+
+FREE, BASE, ALIASED, NO_CLAIMS, NO_DATA = "", "base", "aliased", "no claims", "no data"
+STATUSES = (FREE, BASE, ALIASED, NO_CLAIMS, NO_DATA)
+
+Claimless = Literal["zero", "base"]
+"""What a level without claims gets: a relativity of 0, its estimate, or that of the base."""
+
+_ALIAS_TOLERANCE = 1e-10
+"""A column is aliased if earlier ones explain all but this share of its sum of squares."""
+
+
+@dataclass(frozen=True, eq=False)
+class Identified:
+    """Each slot's status, and the rows that are not in a cell whose rate is 0."""
+
+    structure: Structure
+    claimless: Claimless
+    status: NDArray[np.str_]
+    rated: BoolArray
+    n_parameters: int
+    """The free slots, and the relativities estimated as 0."""
+
+    @property
+    def free(self) -> IntArray:
+        return np.flatnonzero(self.status == FREE)
+
+    def design(self, coded: Coded) -> BlockDesign:
+        return BlockDesign(coded.n_rows, self.structure.blocks(coded), self.free)
+
+    def notes(self, part: str) -> list[str]:
+        """Warnings on the slots that could not be estimated, in the model of this `part`."""
+        outcome = {
+            NO_CLAIMS: "so the rate there is 0, which is no price to charge"
+            if self.claimless == "zero"
+            else f"so the {part} there is taken as at the base level",
+            NO_DATA: "so rows there cannot be priced",
+        }
+        notes = []
+        for status, cause in ((NO_CLAIMS, "no claims"), (NO_DATA, "no exposure")):
+            if names := self._names(status):
+                notes.append(
+                    f"Warning: the {part} model has {cause} at {names}, {outcome[status]}. Merge "
+                    "such levels with others."
+                )
+        if names := self._names(ALIASED):
+            notes.append(
+                f"Warning: aliased in the {part} model, and so held at relativity 1: {names}. "
+                "Earlier terms carry that effect, and rates for combinations of levels that are "
+                "not in the data are arbitrary. Drop one of the terms that overlap."
+            )
+        return notes
+
+    def _names(self, status: str) -> str:
+        found = []
+        for term, slots in self.structure.slots.items():
+            if (chosen := self.status[slots] == status).any():
+                labels = [repr(each) for each in np.array(term.labels())[chosen].tolist()]
+                found.append(f"{term.name} {listing(labels, 12)}" if term.factors else term.name)
+        return "; ".join(found)
+
+
+def identify(
+    structure: Structure, coded: Coded, amounts: FloatArray, claimless: Claimless
+) -> Identified:
+    """Find the cells without rows or claims, and then the aliased columns among the rest."""
+    covered, n_bases = structure.base_slots()
+    status = np.where(covered, BASE, FREE).astype("U9")
+    rated, paid = np.ones(coded.n_rows, bool), amounts != 0
+    for term, slots in structure.slots.items():
+        cells = term.cells(coded)
+        if cells is None:
+            continue
+        totals = sum_by(cells, amounts, term.n_cells)
+        if totals.min() > 0:
+            continue
+        empty = np.bincount(cells, minlength=term.n_cells) == 0
+        unpaid = np.bincount(cells[paid], minlength=term.n_cells) == 0
+        repeats = term.n_slots // term.n_cells
+        if not term.numbers:
+            _require_positive(term.name, np.array(term.labels())[~unpaid & (totals <= 0)].tolist())
+            status[slots][unpaid] = NO_CLAIMS
+            if claimless == "zero":
+                rated &= ~unpaid[cells]
+        status[slots][np.tile(empty, repeats)] = NO_DATA
+
+    # Within a term, slots at a base level come last, so that those are the ones to be held.
+    term_of = np.repeat(
+        np.arange(len(structure.terms) + 1), [1, *(term.n_slots for term in structure.terms)]
+    )
+    order = np.lexsort((n_bases, term_of))
+    order = order[status[order] == FREE]
+    held = order[~_independent_on(structure, coded, order, paid)]
+    if claimless == "zero" and len(held):
+        held = order[~_independent_on(structure, coded, order, rated)]
+    status[held] = np.where(n_bases[held] > 0, BASE, ALIASED)
+    rank = len(order) - len(held)
+    if not rated.all():
+        every_row = np.ones_like(rated)
+        rank = int(_independent_on(structure, coded, np.flatnonzero(~covered), every_row).sum())
+    return Identified(structure, claimless, status, rated, rank)
+
+
+def _require_positive(name: str, levels: list[str]) -> None:
+    if levels:
+        raise InputError(
+            f"Recoveries cancel or outweigh the claims at {name} {listing(map(repr, levels))}, so "
+            "no positive rate fits there. Merge such levels with others."
+        )
+
+
+def _independent_on(
+    structure: Structure, coded: Coded, slots: IntArray, rows: BoolArray
+) -> BoolArray:
+    chosen = coded.take(np.flatnonzero(rows))
+    design = BlockDesign(chosen.n_rows, structure.blocks(chosen), slots)
+    return independent_columns(design.gram(np.ones(chosen.n_rows)))
+
+
+def independent_columns(gram: FloatArray) -> BoolArray:
+    """From XᵀX, the columns of X that are no combination of earlier ones."""
+    size, floor = len(gram), _ALIAS_TOLERANCE * gram.diagonal()
+    lower, failed = lapack.dpotrf(gram, lower=1)
+    if not failed and (lower.diagonal() ** 2 > floor).all():
+        return np.ones(size, bool)
+    lower, independent = np.zeros((size, size)), np.zeros(size, bool)
+    for j in range(size):
+        rest = gram[j:, j] - lower[j:, :j] @ lower[j, :j]
+        if rest[0] > floor[j]:
+            lower[j:, j], independent[j] = rest / np.sqrt(rest[0]), True
+    return independent

@@ -1,0 +1,90 @@
+"""Fitted models as versioned JSON, and tables as JSON values."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from reserving.errors import InputError
+from reserving.files import InputFile, write_whole
+
+_Built = TypeVar("_Built")
+
+
+def plain(value: Any) -> Any:
+    """A value in JSON's own types, with null for a number that is not finite."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(each) for each in value]
+    if isinstance(value, float) and not np.isfinite(value):
+        return None
+    return value if value is None or isinstance(value, str | int | float) else str(value)
+
+
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """A dictionary for each row, index included."""
+    return [plain(row) for row in frame.reset_index().to_dict("records")]
+
+
+def frame_to_json(frame: pd.DataFrame) -> dict[str, Any]:
+    flat = frame.reset_index()
+    return {
+        "index": list(flat.columns[: frame.index.nlevels]),
+        "columns": {name: plain(flat[name].tolist()) for name in flat.columns},
+    }
+
+
+def frame_from_json(content: Mapping[str, Any]) -> pd.DataFrame:
+    columns = {
+        name: [np.nan if value is None else value for value in values]
+        for name, values in content["columns"].items()
+    }
+    return pd.DataFrame(columns).set_index(list(content["index"]))
+
+
+def write_json(
+    path: str | PathLike[str],
+    *,
+    kind: str,
+    version: int,
+    content: Mapping[str, Any],
+    inputs: Iterable[InputFile] = (),
+) -> None:
+    document = {"format": f"reserving {kind}", "version": version, **plain(content)}
+    write_whole(path, (json.dumps(document, indent=1) + "\n").encode(), inputs=inputs)
+
+
+def read_json(
+    path: str | PathLike[str],
+    *,
+    kind: str,
+    version: int,
+    build: Callable[[dict[str, Any]], _Built],
+) -> _Built:
+    """Build an object from a file of this kind, and of this version or an earlier one."""
+    try:
+        document = json.loads(Path(path).read_bytes())
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check the name.") from None
+    except (ValueError, RecursionError):
+        document = None
+    if not isinstance(document, dict) or document.get("format") != f"reserving {kind}":
+        raise InputError(f"{path} is not a saved {kind}, or is cut short. Give a file from save().")
+    try:
+        if document["version"] > version:
+            raise InputError(
+                f"{path} has format version {document['version']}, and this release reads up to "
+                f"version {version}. Upgrade tweedie-reserving."
+            )
+        return build(document)
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{path} is damaged ({type(error).__name__}: {error}). Save the {kind} again."
+        ) from None
