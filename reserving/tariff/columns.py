@@ -138,13 +138,13 @@ def distinct(table: pd.DataFrame, name: str) -> tuple[IntArray, pd.Index]:
 
 def _factorise(series: pd.Series) -> tuple[IntArray, pd.Index]:
     if isinstance(series.dtype, pd.CategoricalDtype):
-        codes, categories = series.cat.codes.to_numpy(np.intp), series.cat.categories
+        codes, categories = np.asarray(series.cat.codes, np.intp), series.cat.categories
         present = np.bincount(codes + 1, minlength=len(categories) + 1)[1:] > 0
         if not present.all():
             codes = np.append(np.cumsum(present) - 1, -1)[codes]
         return codes, categories[present]
     codes, values = pd.factorize(series)
-    return codes.astype(np.intp, copy=False), pd.Index(values, tupleize_cols=False)
+    return np.asarray(codes, np.intp), pd.Index(values, tupleize_cols=False)
 
 
 def labelled(table: pd.DataFrame, name: str) -> tuple[IntArray, list[str]]:
