@@ -1,6 +1,5 @@
 """A triangle from a workbook or a CSV file."""
 
-import math
 import re
 from collections.abc import Hashable
 from os import PathLike
@@ -9,7 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 from reserving.errors import InputError, listing
-from reserving.io.sheets import Sheet, load_sheets
+from reserving.io.load import load_sheets
+from reserving.io.numbers import parse_numbers
+from reserving.io.sheets import Sheet
 from reserving.io.template import ABOUT, require_known_format
 from reserving.triangle import Triangle
 
@@ -58,7 +59,9 @@ def _find(sheets: list[Sheet], name: str | None, default: str) -> Sheet | None:
 
 
 def _only(sheets: list[Sheet], *taken: Sheet | None) -> Sheet:
-    rest = [sheet for sheet in sheets if sheet.cells and sheet not in taken and sheet.name != ABOUT]
+    rest = [
+        sheet for sheet in sheets if sheet.columns and sheet not in taken and sheet.name != ABOUT
+    ]
     if len(rest) != 1:
         names = listing(f"'{sheet.name}'" for sheet in rest) or "none"
         raise InputError(
@@ -68,7 +71,7 @@ def _only(sheets: list[Sheet], *taken: Sheet | None) -> Sheet:
 
 
 def _stated_basis(sheet: Sheet) -> bool:
-    words = f"{sheet.name} {sheet.cells.get((0, 0))}".lower()
+    words = f"{sheet.name} {sheet.get(0, 0)}".lower()
     if ("cumulative" in words) == ("incremental" in words):
         raise InputError(
             f"{sheet.place()} does not say whether its payments are cumulative. "
@@ -78,9 +81,9 @@ def _stated_basis(sheet: Sheet) -> bool:
 
 
 def _frame(sheet: Sheet) -> pd.DataFrame:
-    origins = _labels(sheet, {i: (i, j) for i, j in sheet.cells if j == 0 and i > 0})
-    developments = _labels(sheet, {j: (i, j) for i, j in sheet.cells if i == 0 and j > 0})
-    for i, j in sheet.cells:
+    origins = _labels(sheet, {i: (i, j) for i, j in _places(sheet) if j == 0 and i > 0})
+    developments = _labels(sheet, {j: (i, j) for i, j in _places(sheet) if i == 0 and j > 0})
+    for i, j in _places(sheet):
         if i and j and (i not in origins or j not in developments):
             raise InputError(f"{sheet.place(i, j)} has no label in row 1 or column A. Add one.")
     values = [[_number(sheet, i, j) for j in developments] for i in origins]
@@ -90,7 +93,7 @@ def _frame(sheet: Sheet) -> pd.DataFrame:
 def _labels(sheet: Sheet, places: dict[int, tuple[int, int]]) -> dict[int, Hashable]:
     labels: dict[int, Hashable] = {}
     for position, place in sorted(places.items()):
-        text = str(sheet.cells[place])
+        text = str(sheet.get(*place))
         label = int(text) if re.fullmatch(r"0|[1-9][0-9]*", text) else text
         if label in labels.values():
             raise InputError(
@@ -100,13 +103,9 @@ def _labels(sheet: Sheet, places: dict[int, tuple[int, int]]) -> dict[int, Hasha
     return labels
 
 
+def _places(sheet: Sheet) -> list[tuple[int, int]]:
+    return [(i, j) for j, cells in sheet.columns.items() for i in cells]
+
+
 def _number(sheet: Sheet, row: int, column: int) -> float:
-    if (row, column) not in sheet.cells:
-        return math.nan
-    text = str(sheet.cells[row, column])
-    if not re.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?", text):
-        raise InputError(
-            f"{sheet.place(row, column)}: '{text}' is not a number. "
-            "Correct it, or clear it to mark it missing."
-        )
-    return float(text)
+    return float(parse_numbers([sheet.get(row, column)], lambda _: sheet.place(row, column))[0])

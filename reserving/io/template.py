@@ -27,8 +27,8 @@ _INSTRUCTIONS = (
 
 def require_known_format(about: Sheet) -> None:
     """Refuse a template that a later release wrote."""
-    version = about.cells.get((0, 1))
-    if about.cells.get((0, 0)) == _FORMAT_KEY and version not in range(1, FORMAT_VERSION + 1):
+    version = about.get(0, 1)
+    if about.get(0, 0) == _FORMAT_KEY and version not in range(1, FORMAT_VERSION + 1):
         raise InputError(
             f"{about.place(0, 1)}: template format {version} is not one that this release knows "
             f"(up to {FORMAT_VERSION}). Upgrade tweedie-reserving."
