@@ -11,41 +11,55 @@ from reserving.errors import ConvergenceError, FitError, InputError, ReservingEr
 if TYPE_CHECKING:
     from reserving import datasets
     from reserving.io.read import read_triangle
-    from reserving.models.comparison import compare
+    from reserving.models.comparison import Comparison, compare
     from reserving.models.constant import ConstantDispersion
     from reserving.models.modelled import REML, DirectML, DoubleGLM
     from reserving.models.registry import fit
     from reserving.models.result import ReserveFit
+    from reserving.portfolio.backtest_result import Backtest
+    from reserving.portfolio.backtesting import backtest
+    from reserving.portfolio.fitting import fit_portfolio
+    from reserving.portfolio.portfolio_result import Portfolio
     from reserving.triangle import Triangle
 
 __version__ = "0.1.0"
 
 __all__ = [
     "REML",
+    "Backtest",
+    "Comparison",
     "ConstantDispersion",
     "ConvergenceError",
     "DirectML",
     "DoubleGLM",
     "FitError",
     "InputError",
+    "Portfolio",
     "ReserveFit",
     "ReservingError",
     "Triangle",
+    "backtest",
     "compare",
     "datasets",
     "fit",
+    "fit_portfolio",
     "read_triangle",
 ]
 
 _HOMES = {
+    "Backtest": "portfolio.backtest_result",
+    "Comparison": "models.comparison",
     "ConstantDispersion": "models.constant",
     "DirectML": "models.modelled",
     "DoubleGLM": "models.modelled",
+    "Portfolio": "portfolio.portfolio_result",
     "REML": "models.modelled",
     "ReserveFit": "models.result",
     "Triangle": "triangle",
+    "backtest": "portfolio.backtesting",
     "compare": "models.comparison",
     "fit": "models.registry",
+    "fit_portfolio": "portfolio.fitting",
     "read_triangle": "io.read",
 }
 _MODULES = ("datasets",)

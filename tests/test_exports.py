@@ -3,19 +3,24 @@ import reserving as rs
 
 def test_the_public_names_are_exactly_these():
     assert set(rs.__all__) == {
+        "Backtest",
+        "Comparison",
         "ConstantDispersion",
         "ConvergenceError",
         "DirectML",
         "DoubleGLM",
         "FitError",
         "InputError",
+        "Portfolio",
         "REML",
         "ReserveFit",
         "ReservingError",
         "Triangle",
+        "backtest",
         "compare",
         "datasets",
         "fit",
+        "fit_portfolio",
         "read_triangle",
     }
     assert all(getattr(rs, name) for name in rs.__all__)
