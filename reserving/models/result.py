@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from html import escape
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -16,11 +16,21 @@ from reserving.errors import FitError, InputError
 from reserving.exporting import Exportable
 from reserving.models.counts import DispersionCheck
 from reserving.models.estimate import ResidualKind, TweedieEstimate
+from reserving.models.ladder.projection import PatternProjection, PriorProjection
 from reserving.msep import Projection
 from reserving.text import amount, decimals_for, plural, printable
 from reserving.triangle import Triangle
 from reserving.triangle.exclusions import cells_named
 
+if TYPE_CHECKING:
+    from reserving.models.samplers import Method
+    from reserving.risk.cash_flows import CashFlows
+    from reserving.risk.one_year import OneYear
+    from reserving.risk.sampling import Progress
+    from reserving.risk.schedule import Discount, Timing
+    from reserving.risk.simulation import Simulation
+
+Cells = BoolArray | Iterable[tuple[Hashable, Hashable]]
 COLUMNS = pd.Index(["latest", "ultimate", "reserve", "estimation_se", "process_se", "rmsep", "cv"])
 
 
@@ -78,8 +88,54 @@ class ReserveFit(Exportable):
         table[:, 1:] = self.projection.errors(groups, n_groups, weights).standard_errors()
         return table
 
-    def msep(self, cells: BoolArray | Iterable[tuple[Hashable, Hashable]]) -> pd.Series:
+    def msep(self, cells: Cells) -> pd.Series:
         """Reserve and errors of any future cells: a mask, or (origin, development) labels."""
+        chosen = self._future_cells(cells)
+        row = self.sum_by(np.zeros(chosen.shape, dtype=np.intp), 1, chosen.astype(float))[0]
+        return pd.Series(row, index=COLUMNS[2:6])
+
+    def cash_flows(
+        self, *, discount: "Discount | None" = None, timing: "Timing" = "middle"
+    ) -> "CashFlows":
+        """Expected payments by future calendar period, with their errors and present value.
+
+        `discount` is a yearly rate, or spot rates as {years: rate} or as a list for years 1, 2, ...
+        Payments fall at the "start", "middle" or "end" of their period.
+        """
+        from reserving.models import run_off
+
+        return run_off.cash_flows(self, discount, timing)
+
+    def simulate(
+        self,
+        n: int = 10_000,
+        *,
+        seed: int | None = None,
+        method: "Method" = "parametric",
+        cells: Cells | None = None,
+        discount: "Discount | None" = None,
+        timing: "Timing" = "middle",
+        progress: "Progress | None" = None,
+    ) -> "Simulation":
+        """n run-offs with parameter and process risk. The same seed gives the same result.
+
+        `method` "bootstrap" resamples the residuals, at p = 1. `cells` is as in `msep`, `discount`
+        and `timing` are as in `cash_flows`, and `progress` is called with (done, total).
+        """
+        from reserving.models import run_off
+
+        chosen = self.projection.future if cells is None else self._future_cells(cells)
+        return run_off.simulate(self, n, seed, method, chosen, discount, timing, progress)
+
+    def one_year(
+        self, n: int = 10_000, *, seed: int | None = None, progress: "Progress | None" = None
+    ) -> "OneYear":
+        """How far the ultimate can move in a year: Merz-Wüthrich for Mack, else by re-reserving."""
+        from reserving.models import run_off
+
+        return run_off.one_year(self, n, seed, progress)
+
+    def _future_cells(self, cells: Cells) -> BoolArray:
         chosen = np.zeros_like(self.projection.future)
         chosen[:, : self.triangle.shape[1]] = self._mask(cells)
         past = chosen & ~self.projection.future
@@ -88,10 +144,9 @@ class ReserveFit(Exportable):
                 f"Not in the future: {self.triangle.periods.cell_names(past)}. "
                 "Ask for cells beyond the latest diagonal only."
             )
-        row = self.sum_by(np.zeros(chosen.shape, dtype=np.intp), 1, chosen.astype(float))[0]
-        return pd.Series(row, index=COLUMNS[2:6])
+        return chosen
 
-    def _mask(self, cells: BoolArray | Iterable[tuple[Hashable, Hashable]]) -> BoolArray:
+    def _mask(self, cells: Cells) -> BoolArray:
         if isinstance(cells, np.ndarray | pd.DataFrame):
             mask = np.asarray(cells)
             if mask.dtype != bool or mask.shape != self.triangle.shape:
@@ -118,6 +173,20 @@ class ReserveFit(Exportable):
         if not isinstance(self.projection, TweedieEstimate):
             raise FitError(f"The model '{self.model}' has no such table. Fit a Tweedie model.")
         return self.projection
+
+    @property
+    def factors(self) -> pd.DataFrame:
+        """Development factors and their errors, by the period that each leads to."""
+        if not isinstance(self.projection, PatternProjection):
+            raise FitError(f"The model '{self.model}' has no factors. Fit mack, bf or capecod.")
+        return self.projection.pattern.table()
+
+    @property
+    def priors(self) -> pd.DataFrame:
+        """The prior ultimate of each origin, and the share of it that is taken as paid."""
+        if not isinstance(self.projection, PriorProjection):
+            raise FitError(f"The model '{self.model}' has no priors. Fit bf or capecod.")
+        return self.projection.table()
 
     @property
     def coefficients(self) -> pd.DataFrame:

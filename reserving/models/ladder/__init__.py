@@ -1,0 +1,1 @@
+"""The chain ladder's development factors, which Mack, Bornhuetter-Ferguson and Cape Cod share."""

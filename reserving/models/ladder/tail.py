@@ -1,0 +1,168 @@
+"""Development beyond the triangle: a given factor, or a decay fitted to the factors."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+import numpy as np
+
+from reserving.core.arrays import FloatArray, IntArray
+from reserving.errors import FitError, InputError
+from reserving.models.ladder.links import Links
+from reserving.models.ladder.pattern import Pattern
+
+_CURVES = ("exponential", "inverse-power")
+_DEFAULT_PERIODS, _MOST_PERIODS = 100, 1_000
+_NEGLIGIBLE = 1e-3
+_LEAST_POINTS = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class TailOptions:
+    """`tail` is a factor, or "exponential" or "inverse-power" for a decay fitted to the factors.
+
+    The decay is fitted from the factor that leads to development `tail_from`, and runs on for
+    `tail_periods`. By default it rests on the later half, and runs until it has died out.
+    """
+
+    tail: float | str | None = None
+    tail_from: Hashable | None = None
+    tail_periods: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.tail not in (None, *_CURVES) and not is_number(self.tail, above=0):
+            raise InputError(
+                f"The tail {self.tail!r} is not known. Give a factor such as 1.05, or "
+                "'exponential' or 'inverse-power' for a fitted decay."
+            )
+        if self.tail not in _CURVES and (self.tail_from, self.tail_periods) != (None, None):
+            raise InputError(
+                "tail_from and tail_periods shape a fitted decay. Leave them out, or set tail to "
+                "'exponential' or 'inverse-power'."
+            )
+        periods = self.tail_periods
+        if periods is not None and not (
+            isinstance(periods, Integral) and 0 < periods <= _MOST_PERIODS
+        ):
+            raise InputError(
+                f"tail_periods={periods!r} cannot be used. Give a whole number from 1 to "
+                f"{_MOST_PERIODS:,}."
+            )
+
+    def _with_tail(self, pattern: Pattern, error: float = 0.0, sigma: float = 0.0) -> Pattern:
+        if isinstance(self.tail, str):
+            return _with_decay(pattern, self)
+        if self.tail is None or (self.tail == 1 and not error and not sigma):
+            return pattern
+        return _with_factor(pattern, float(self.tail), error, sigma)
+
+
+def is_number(value: object, *, above: float = -np.inf) -> bool:
+    """Whether an option is a finite number above a bound."""
+    return isinstance(value, Real) and not isinstance(value, bool) and above < float(value) < np.inf
+
+
+def _with_factor(pattern: Pattern, factor: float, error: float, sigma: float) -> Pattern:
+    """One more step, which is independent of the others (Mack 1999)."""
+    loadings = np.pad(pattern.loadings, (0, 1))
+    loadings[-1, -1] = error
+    notes = [
+        f"The tail factor {factor:g} multiplies each ultimate. The tail is paid in one period "
+        "after the last."
+    ]
+    if factor < 1:
+        notes.append(
+            f"Warning: the tail factor {factor:g} is below 1, so it expects recoveries. For 5% "
+            "more, write 1.05."
+        )
+    return Pattern(
+        pattern.links,
+        np.append(pattern.factors, factor),
+        np.append(pattern.sigma_squared, sigma**2),
+        loadings,
+        np.append(pattern.on_curve, False),
+        tuple(notes),
+    )
+
+
+def _with_decay(pattern: Pattern, options: TailOptions) -> Pattern:
+    """log(f - 1) as a line in k or log k, by least squares, continued after the last link."""
+    links, n_steps = pattern.links, len(pattern.factors)
+    kept = int(np.flatnonzero(links.volumes).max(initial=-1)) + 1
+    points, skipped = _points(links, kept, options.tail_from)
+
+    def basis(steps: IntArray) -> FloatArray:
+        age = steps + 1.0
+        return np.column_stack((age**0, age if options.tail == "exponential" else np.log(age)))
+
+    logs, solver = np.log(pattern.factors[points] - 1), np.linalg.pinv(basis(points))
+    line = solver @ logs
+    first, last = (links.triangle.developments[k + 1] for k in points[[0, -1]])
+    span = f"the factors to development {first} to {last}"
+    if line[1] > -1e-9:
+        raise FitError(
+            f"There is no decay to continue: {span} do not fall. Fit it to other periods "
+            "(tail_from), or give a tail factor."
+        )
+    steps = np.arange(kept, n_steps + (options.tail_periods or max(_DEFAULT_PERIODS, n_steps + 1)))
+    growth = np.exp(basis(steps) @ line)
+    cut_short = options.tail_periods is None and growth[-1] * len(growth) > 0.05 * growth.sum()
+    if options.tail_periods is None:
+        size = int(np.searchsorted(growth.cumsum(), (1 - _NEGLIGIBLE) * growth.sum())) + 1
+        size = max(size, n_steps - kept + 1)
+        steps, growth = steps[:size], growth[:size]
+
+    errors = _point_errors(pattern, points, logs - basis(points) @ line)
+    loadings = growth[:, None] * (basis(steps) @ solver @ errors)
+    dispersion = pattern.sigma_squared[points].sum() / np.exp(logs).sum()
+    notes = [
+        f"The tail factor is {np.prod(1 + growth):.6g}: an {options.tail} decay with slope "
+        f"{line[1]:.3f}, fitted to {span} and run on for {len(steps)} more periods."
+    ]
+    if len(skipped):
+        notes.append(
+            f"Warning: the factor to {links.reached(np.isin(np.arange(n_steps), skipped))} is not "
+            "above 1, so it was left out of the decay. That makes the tail longer."
+        )
+    if cut_short:
+        notes.append(
+            "Warning: the tail has not died out where it is cut off, so the reserve depends on "
+            "that length. State it (tail_periods)."
+        )
+    return Pattern(
+        links,
+        np.append(pattern.factors[:kept], 1 + growth),
+        np.append(pattern.sigma_squared[:kept], dispersion * growth),
+        np.vstack((np.pad(pattern.loadings[:kept], ((0, 0), (0, len(points)))), loadings)),
+        np.arange(kept + len(steps)) >= kept,
+        tuple(notes),
+    )
+
+
+def _points(links: Links, kept: int, tail_from: Hashable | None) -> tuple[IntArray, IntArray]:
+    """The steps that the decay is fitted to, and those among them that have no logarithm."""
+    growing = np.flatnonzero((links.factors > 1) & (links.volumes > 0))
+    if tail_from is None:
+        start = min((kept + 1) // 2 - 1, growing[-_LEAST_POINTS:].min(initial=kept))
+    else:
+        start = links.triangle.periods.position("development", tail_from) - 1
+    points = growing[growing >= start]
+    if len(points) < _LEAST_POINTS:
+        earlier = "Start it earlier (tail_from), or give" if len(growing) > 2 else "Give"
+        raise FitError(
+            f"A decay and its error need {_LEAST_POINTS} factors above 1, and there are "
+            f"{len(points)}. {earlier} a tail factor."
+        )
+    return points, np.setdiff1d(np.arange(max(start, 0), kept), points)
+
+
+def _point_errors(pattern: Pattern, points: IntArray, residuals: FloatArray) -> FloatArray:
+    """Errors of each log(f - 1): the factor's own, then whatever more scatter the line shows.
+
+    The factor's own is a lognormal's, since se/(f - 1) has no bound as f nears 1.
+    """
+    own = np.log1p((pattern.loadings[points] / (pattern.factors[points, None] - 1)) ** 2)
+    scatter = residuals @ residuals / (len(points) - 2)
+    beyond = np.maximum(scatter - own.sum(axis=1), 0.0)
+    errors: FloatArray = np.sqrt(np.hstack((own, np.diag(beyond))))
+    return errors

@@ -1,0 +1,63 @@
+"""Estimation and process error of the chain ladder (Mack 1993), for any sums of future cells."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from reserving.core.arrays import FloatArray, IntArray
+from reserving.msep.variances import ErrorCovariance
+
+
+@dataclass(frozen=True, eq=False)
+class Ladder:
+    """C[k + 1] = f[k]·C[k] + an error of variance σ²[k]·|C[k]|, from each origin's last amount."""
+
+    last_known: IntArray
+    base: FloatArray
+    factors: FloatArray
+    sigma_squared: FloatArray
+    loadings: FloatArray
+    """L, with L·Lᵀ the covariance of the estimated factors."""
+
+    @cached_property
+    def cumulative(self) -> FloatArray:
+        """Expected amounts: forward from the last known one, and backward to the first column."""
+        grid = np.zeros((len(self.base), len(self.factors) + 1))
+        grid[np.arange(len(grid)), self.last_known] = self.base
+        for step, factor in enumerate(self.factors):
+            ahead = self.last_known <= step
+            grid[ahead, step + 1] = grid[ahead, step] * factor
+        for step in range(int(self.last_known.max()) - 1, -1, -1):
+            behind = self.last_known > step
+            grid[behind, step] = grid[behind, step + 1] / (self.factors[step] or np.inf)
+        return grid
+
+    @cached_property
+    def _responses(self) -> FloatArray:
+        """What one more unit paid in step k adds to the payment of step m, at [k, m]."""
+        responses = np.eye(len(self.factors))
+        for step in range(len(self.factors) - 1):
+            later = self.factors[step + 1 :]
+            responses[step, step + 1 :] = np.diff(np.cumprod(later), prepend=1.0)
+        return responses
+
+    def errors(self, groups: IntArray, n_groups: int, weights: FloatArray) -> ErrorCovariance:
+        """Errors of the weighted sum of each group of cells. By origin they are Mack's formulas.
+
+        A step's own error, and the error of its factor times the amount it starts from, both pass
+        on to every later payment of the origin. Factors are shared, so they tie origins together.
+        """
+        process, gradients = np.zeros((n_groups, n_groups)), np.zeros((len(self.factors), n_groups))
+        for row, first in enumerate(self.last_known):
+            weight, amounts = weights[row, first + 1 :], self.cumulative[row, first:-1]
+            counted = np.flatnonzero(weight)
+            touched, codes = np.unique(groups[row, first + 1 + counted], return_inverse=True)
+            members = np.zeros((len(weight), len(touched)))
+            members[counted, codes] = weight[counted]
+            effects = self._responses[first:, first:] @ members
+            variances = self.sigma_squared[first:] * np.abs(amounts)
+            process[np.ix_(touched, touched)] += (effects.T * variances) @ effects
+            gradients[first:, touched] += effects * amounts[:, None]
+        shifts = self.loadings.T @ gradients
+        return ErrorCovariance(shifts.T @ shifts, process)

@@ -1,0 +1,1 @@
+"""From future payments to what is booked: their timing, their distribution and one-year risk."""

@@ -1,0 +1,76 @@
+"""How far the best estimate can move in twelve months."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reserving.core.arrays import FloatArray, read_only
+from reserving.risk.presentation import Presented, as_text, records, total_of
+from reserving.risk.simulation import checked_levels
+
+_SOLVENCY_LEVEL = 0.995
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OneYear(Presented):
+    """The one-year loss: the year's payments and the closing reserve, less the opening reserve.
+
+    It is the claims development result with its sign changed, so a large value is adverse.
+    """
+
+    _reserves: pd.DataFrame
+    _deviations: FloatArray
+    _losses: FloatArray
+    model: str
+    method: str
+    """Where `one_year_se` comes from: "merz-wuthrich" or "simulation"."""
+    seed: int
+    notes: tuple[str, ...]
+
+    @cached_property
+    def losses(self) -> FloatArray:
+        """The total loss of each simulated year."""
+        return read_only(self._losses.sum(axis=1))
+
+    def capital(self, level: float = _SOLVENCY_LEVEL) -> float:
+        """The total loss that this share of the simulated years stays below."""
+        return float(np.quantile(self.losses, checked_levels(level)[0]))
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each origin, then "Total", with `capital` at 99.5%.
+
+        `share` is the one-year error over the √MSEP of the whole run-off.
+        """
+        rmsep = self._reserves["rmsep"]
+        table = {
+            "reserve": self._reserves["reserve"],
+            "one_year_se": self._deviations,
+            "rmsep": rmsep,
+            "share": self._deviations / rmsep.where(rmsep > 0),
+            "capital": [
+                np.quantile(each, _SOLVENCY_LEVEL) for each in (*self._losses.T, self.losses)
+            ],
+        }
+        return pd.DataFrame(table, copy=True)
+
+    def sections(self) -> dict[str, pd.DataFrame]:
+        table = self.table
+        title = f"Model {self.model}: one-year risk, with capital at 99.5%"
+        return {title: as_text(table, table["reserve"].iloc[-1], {"share": ".1%"})}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `reserving one-year --format json` prints."""
+        table = self.table
+        return {
+            "model": self.model,
+            "method": self.method,
+            "simulations": len(self.losses),
+            "seed": self.seed,
+            "total": total_of(table),
+            "origins": records(table[:-1]),
+            "notes": list(self.notes),
+        }

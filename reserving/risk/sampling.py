@@ -1,0 +1,99 @@
+"""Run-offs drawn a chunk at a time, so that memory does not grow with cells times simulations."""
+
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+from scipy import sparse
+
+from reserving.core.arrays import FloatArray, IntArray
+from reserving.errors import FitError, InputError
+from reserving.text import plural
+
+Progress = Callable[[int, int], None]
+
+_CHUNK_CELLS = 250_000
+_MOST_NUMBERS = 250_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Sampler:
+    """A source of run-offs for the cells at `rows` and `columns`. Other cells pay nothing."""
+
+    rows: IntArray
+    columns: IntArray
+    draw: Callable[[int, np.random.Generator], FloatArray]
+    """A row for each run-off and a column for each cell. A failed run-off holds NaN."""
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Sums:
+    """Weighted sums of the cells in each run-off that succeeded."""
+
+    values: FloatArray
+    seed: int
+    failed: int
+    negative: int
+    notes: tuple[str, ...]
+
+
+def draw_sums(
+    sampler: Sampler,
+    weights: "sparse.csr_array[np.float64]",
+    n: int,
+    seed: int | None,
+    progress: Progress | None,
+) -> Sums:
+    """Simulate n run-offs, and keep only the sums that the rows of `weights` define."""
+    n_sums, n_cells = weights.shape
+    _check(n, n_sums, seed, progress)
+    notes = list(sampler.notes)
+    if seed is None:
+        seed = secrets.randbits(32)
+        notes.append(f"No seed was given. The seed {seed} repeats this simulation.")
+    rng = np.random.default_rng(seed)
+    chunk = max(_CHUNK_CELLS // max(n_cells, 1), 1)
+    values, kept, negative = np.empty((n, n_sums)), 0, 0
+    for done in range(0, n, chunk):
+        size = min(chunk, n - done)
+        payments = sampler.draw(size, rng) if n_cells else np.zeros((size, 0))
+        succeeded = np.isfinite(payments.sum(axis=1))
+        payments = payments if succeeded.all() else payments[succeeded]
+        values[kept : kept + len(payments)] = np.asarray(weights @ payments.T).T
+        kept += len(payments)
+        negative += int((payments.min(axis=1, initial=0.0) < 0).sum())
+        if progress is not None:
+            progress(done + size, n)
+    if kept < 2:
+        raise FitError(
+            f"{n - kept:,} of {n:,} refits failed, which leaves no distribution. Use the "
+            "parametric method."
+        )
+    if kept < n:
+        notes.append(
+            f"Warning: {n - kept:,} of {n:,} refits failed. They are left out, not drawn again, so "
+            "the distribution lacks its most extreme cases."
+        )
+    if negative:
+        notes.append(
+            f"A future payment is negative in {negative:,} of {plural(kept, 'simulation')}. "
+            "These are kept as drawn."
+        )
+    return Sums(values[:kept], int(seed), n - kept, negative, tuple(notes))
+
+
+def _check(n: int, n_sums: int, seed: int | None, progress: Progress | None) -> None:
+    if not isinstance(n, Integral) or n < 2:
+        raise InputError(f"{n!r} simulations cannot be run. Give a whole number from 2 up.")
+    if int(n) * n_sums > _MOST_NUMBERS:
+        raise InputError(
+            f"The results of {n:,} simulations would fill {8e-9 * n * n_sums:,.1f} GB. Run at most "
+            f"{_MOST_NUMBERS // n_sums:,} at a time, with a different seed for each run."
+        )
+    if seed is not None and (not isinstance(seed, Integral) or seed < 0):
+        raise InputError(f"The seed {seed!r} cannot be used. Give a whole number from 0 up.")
+    if progress is not None and not callable(progress):
+        raise InputError("`progress` is not a function. Give one that takes (done, total).")

@@ -1,0 +1,158 @@
+"""When each future cell is paid, and what it is worth at the valuation date."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from reserving.core.arrays import BoolArray, FloatArray, IntArray
+from reserving.errors import InputError, require_choice
+from reserving.text import plural
+from reserving.triangle import Triangle
+from reserving.triangle.periods import TOTAL
+
+Timing = Literal["start", "middle", "end"]
+Discount = float | Mapping[float, float] | Sequence[float] | pd.Series | FloatArray
+
+_SHARE_ELAPSED = {"start": 0.0, "middle": 0.5, "end": 1.0}
+_HIGH_RATE = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """The future calendar periods of a projection's grid."""
+
+    triangle: Triangle
+    future: BoolArray
+
+    @cached_property
+    def _ahead(self) -> IntArray:
+        periods = self.triangle.periods
+        rows, columns = np.ogrid[: self.future.shape[0], : self.future.shape[1]]
+        calendar = rows * periods.origin_step + columns * periods.development_step
+        return np.asarray(calendar - self.triangle.valuation, dtype=np.intp)
+
+    @cached_property
+    def period(self) -> IntArray:
+        """Each future cell's period, from 0. A tail that is overdue falls in the first."""
+        return np.where(self.future, np.maximum(self._ahead - 1, 0), 0)
+
+    @cached_property
+    def n_periods(self) -> int:
+        return int(self.period.max()) + 1
+
+    @property
+    def index(self) -> pd.Index:
+        """The periods' labels, then "Total"."""
+        return calendar_index(self.triangle, self.triangle.valuation + 1, self.n_periods)
+
+    @property
+    def months(self) -> float:
+        """The length of a calendar period. If it is not known, an origin period is a year."""
+        periods = self.triangle.periods
+        return periods.months or 12 / periods.origin_step
+
+    def years(self, timing: Timing) -> FloatArray:
+        """Time from the valuation date to each period's payments."""
+        require_choice("timing", timing, list(_SHARE_ELAPSED))
+        end = np.arange(1.0, self.n_periods + 1)
+        start = np.maximum(end - self.triangle.periods.development_step, 0.0)
+        elapsed: FloatArray = start + _SHARE_ELAPSED[timing] * (end - start)
+        return elapsed * self.months / 12
+
+    @property
+    def next_year(self) -> BoolArray:
+        """The future cells that are known twelve months from now."""
+        return self.future & ((self.period + 1) * self.months <= 12 + 1e-9)
+
+    @property
+    def length_notes(self) -> list[str]:
+        if self.triangle.periods.months:
+            return []
+        if all(
+            str(each).isdigit() and 1800 < int(str(each)) < 2200 for each in self.triangle.origins
+        ):
+            return ["Each origin period was taken to be a year, as its labels suggest."]
+        return [
+            "Warning: the triangle does not say how long its periods are, so each origin period "
+            "was taken to be a year. If it is not, give origin_months and development_months."
+        ]
+
+    @property
+    def overdue_notes(self) -> list[str]:
+        overdue = int((self.future & (self._ahead < 1)).any(axis=1).sum())
+        if not overdue:
+            return []
+        return [
+            f"The tail of {plural(overdue, 'origin')} starts before the valuation date. That part "
+            "is taken as paid in the first future period."
+        ]
+
+    def discount_factors(
+        self, discount: Discount | None, timing: Timing
+    ) -> tuple[FloatArray, list[str]]:
+        """(1 + r)^-t for each period, and notes on how it was found."""
+        years = self.years(timing)
+        if discount is None:
+            return np.ones_like(years), []
+        terms, rates = _curve(discount)
+        basis = f"{100 * rates[0]:.6g}% a year"
+        if len(terms) > 1:
+            basis = (
+                f"yearly spot rates for {terms[0]:g} to {terms[-1]:g} years, interpolated "
+                "linearly and flat outside them"
+            )
+        notes = [f"Discounted at {basis}, with payments at the {timing} of each period."]
+        if np.abs(rates).max() > _HIGH_RATE:
+            notes.append(
+                f"Warning: a discount rate is {rates[np.abs(rates).argmax()]:.0%} a year. Rates "
+                "are fractions: 0.5% is 0.005."
+            )
+        return (1 + np.interp(years, terms, rates)) ** -years, notes + self.length_notes
+
+
+def calendar_index(triangle: Triangle, first: int, count: int) -> pd.Index:
+    """Labels of consecutive calendar periods, then "Total"."""
+    labels = [triangle.periods.calendar_label(first + k) for k in range(count)]
+    index: pd.Index = pd.Index(np.fromiter((*labels, TOTAL), dtype=object), name="calendar")
+    return index
+
+
+def _curve(discount: Discount) -> tuple[FloatArray, FloatArray]:
+    """Terms in years, in order, and their spot rates."""
+    points: list[tuple[object, object]]
+    if isinstance(discount, pd.Series) and isinstance(discount.index, pd.RangeIndex):
+        first = discount.index.start or 1  # pandas' own numbering from 0 holds no terms.
+        points = [(first + k * discount.index.step, rate) for k, rate in enumerate(discount)]
+    elif isinstance(discount, Mapping | pd.Series):
+        points = list(discount.items())
+    elif isinstance(discount, list | tuple | np.ndarray):
+        points = list(enumerate(np.atleast_1d(np.asarray(discount, dtype=object)), start=1))
+    else:
+        points = [(1, discount)]
+    if not points:
+        raise InputError("The discount curve is empty. Give a rate, or {years: spot rate}.")
+    for term, rate in points:
+        if not _is_between(rate, -1, 1):
+            raise InputError(
+                f"The discount rate {rate} is not a number between -1 and 1. Write 3% as 0.03."
+            )
+        if not _is_between(term, -1e-12, 1000):
+            raise InputError(
+                f"The discount curve has the term {term!r}. Give terms as numbers of years from "
+                "the valuation date, not as dates."
+            )
+    terms, rates = np.array(sorted(points), dtype=float).T
+    for term in terms[1:][np.diff(terms) == 0]:
+        raise InputError(f"The discount curve has two rates for {term:g} years. Keep one.")
+    return terms, rates
+
+
+def _is_between(value: object, low: float, high: float) -> bool:
+    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    return low < number < high

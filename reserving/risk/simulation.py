@@ -1,0 +1,154 @@
+"""The predictive distribution of the reserve, and its risk measures."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from reserving.core.arrays import FloatArray, read_only
+from reserving.errors import InputError, require_choice
+from reserving.risk.presentation import Presented, as_text, percent, records, total_of
+
+LEVELS = (0.5, 0.75, 0.9, 0.95, 0.995)
+By = Literal["origin", "calendar"]
+
+
+@dataclass(frozen=True, eq=False)
+class Breakdown:
+    """Simulated and expected sums along one axis. The index ends with "Total"."""
+
+    index: pd.Index
+    draws: FloatArray
+    expected: FloatArray
+
+    def frame(self) -> pd.DataFrame:
+        rows = pd.RangeIndex(len(self.draws), name="simulation")
+        return pd.DataFrame(self.draws, rows, self.index[:-1], copy=True)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Presented):
+    """Simulated run-offs, with parameter and process risk. Present values if `discounted`."""
+
+    _origins: Breakdown
+    _calendar: Breakdown
+    model: str
+    method: str
+    seed: int
+    discounted: bool
+    failed: int
+    """Simulations whose refit failed. They are not in the results."""
+    negative: int
+    """Simulations with a negative payment in some cell. They are in the results."""
+    notes: tuple[str, ...]
+
+    @cached_property
+    def total(self) -> FloatArray:
+        """The total reserve of each simulation."""
+        return read_only(self._origins.draws.sum(axis=1))
+
+    @property
+    def reserve(self) -> float:
+        """The model's best estimate of `total`."""
+        return float(self._origins.expected.sum())
+
+    @property
+    def by_origin(self) -> pd.DataFrame:
+        """A row for each simulation, and a column for each origin."""
+        return self._origins.frame()
+
+    @property
+    def by_calendar(self) -> pd.DataFrame:
+        """A row for each simulation, and a column for each future calendar period."""
+        return self._calendar.frame()
+
+    def quantile(self, level: float) -> float:
+        """The total that this share of the simulations stays below."""
+        return float(np.quantile(self.total, checked_levels(level)[0]))
+
+    def value_at_risk(self, level: float = 0.995) -> float:
+        """The quantile of the total, with the best estimate not taken off."""
+        return self.quantile(level)
+
+    def tail_value_at_risk(self, level: float = 0.995) -> float:
+        """The mean of the worst 1 - level of the totals: VaR + E(total - VaR)⁺/(1 - level)."""
+        threshold = self.quantile(level)
+        return threshold + float(np.maximum(self.total - threshold, 0.0).mean()) / (1 - level)
+
+    def risk_adjustment(self, level: float = 0.75) -> float:
+        """IFRS 17's by confidence level: the quantile of the total less the best estimate."""
+        return self.quantile(level) - self.reserve
+
+    def risk_measures(self, *, levels: Iterable[float] = LEVELS) -> pd.DataFrame:
+        """VaR, TVaR and the risk adjustment of the total, with a row for each level."""
+        chosen = checked_levels(levels)
+        measures = self.value_at_risk, self.tail_value_at_risk, self.risk_adjustment
+        table = {measure.__name__: [measure(level) for level in chosen] for measure in measures}
+        return pd.DataFrame(table, index=pd.Index(chosen, name="level"))
+
+    def summary(self, *, by: By = "origin", levels: Iterable[float] = LEVELS) -> pd.DataFrame:
+        """Best estimate, mean, standard deviation and quantiles of each period, then the total."""
+        require_choice("by", by, ("origin", "calendar"))
+        part, chosen = self._origins if by == "origin" else self._calendar, checked_levels(levels)
+        columns = (*part.draws.T, self.total)
+        mean = np.array([column.mean() for column in columns])
+        deviation = np.array([column.std(ddof=1) for column in columns])
+        quantiles = np.array([np.quantile(column, chosen) for column in columns])
+        table = {
+            "reserve": np.append(part.expected, self.reserve),
+            "mean": mean,
+            "sd": deviation,
+            "cv": deviation / np.where(mean == 0, np.nan, np.abs(mean)),
+            **dict(zip(map(percent, chosen), quantiles.T, strict=True)),
+        }
+        return pd.DataFrame(table, index=part.index.copy())
+
+    def sections(
+        self, *, by: By = "origin", levels: Iterable[float] = LEVELS
+    ) -> dict[str, pd.DataFrame]:
+        what = "discounted reserve" if self.discounted else "reserve"
+        title = f"Model {self.model}: {len(self.total):,} simulations of the {what}"
+        chosen = checked_levels(levels)
+        measures = self.risk_measures(levels=chosen).rename(index=percent)
+        return {
+            title: as_text(self.summary(by=by, levels=chosen), self.reserve, {"cv": ".1%"}),
+            "Risk measures of the total": as_text(measures, self.reserve, {}),
+        }
+
+    def to_dict(self, *, levels: Iterable[float] = LEVELS) -> dict[str, Any]:
+        """What `reserving simulate --format json` prints."""
+        chosen = checked_levels(levels)
+        origins = self.summary(levels=chosen)
+        return {
+            "model": self.model,
+            "method": self.method,
+            "simulations": len(self.total),
+            "seed": self.seed,
+            "discounted": self.discounted,
+            "failed": self.failed,
+            "negative": self.negative,
+            "total": total_of(origins),
+            "origins": records(origins[:-1]),
+            "calendar": records(self.summary(by="calendar", levels=chosen)[:-1]),
+            "risk_measures": self.risk_measures(levels=chosen).reset_index().to_dict("records"),
+            "notes": list(self.notes),
+        }
+
+
+def checked_levels(levels: float | Iterable[float]) -> list[float]:
+    """Confidence levels, each once."""
+    listed = (
+        list(levels) if isinstance(levels, Iterable) and not isinstance(levels, str) else [levels]
+    )
+    if not listed:
+        raise InputError("No level was given. Give at least one, such as 0.995.")
+    for level in listed:
+        if not (isinstance(level, Real) and 0 < float(level) < 1):
+            raise InputError(
+                f"The level {level} is not a number between 0 and 1. Write 99.5% as 0.995."
+            )
+    return list(dict.fromkeys(map(float, listed)))
