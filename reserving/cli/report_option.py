@@ -1,0 +1,50 @@
+"""`--report`, for every command that has a result to hand on."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from reserving.cli.output import print_notes
+from reserving.files import InputFile
+from reserving.report.formats import format_of
+
+if TYPE_CHECKING:
+    from reserving.exporting import Exportable
+
+
+def _checked(path: Path | None) -> Path | None:
+    """Refuse a wrong ending before the work, not after it."""
+    if path is not None:
+        format_of(path)
+    return path
+
+
+ReportOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--report",
+        metavar="OUT.xlsx|OUT.html",
+        help="Also write the whole analysis, as a workbook or as one web page.",
+        callback=_checked,
+        readable=False,
+    ),
+]
+
+
+def save_report(
+    result: "Exportable",
+    path: Path | None,
+    *,
+    inputs: Iterable[Path | InputFile] = (),
+    simulation: object = None,
+) -> None:
+    """Write the report, if one was asked for. Call it last, so that a failure loses no result."""
+    if path is None:
+        return
+    from reserving.report.write import write_report
+
+    files = [each if isinstance(each, InputFile) else InputFile.at(each) for each in inputs]
+    write_report(result, path, inputs=files, simulation=simulation)
+    print_notes([f"The report is in {path}."])

@@ -1,0 +1,133 @@
+"""Several models of one triangle: a report of its own, and a section of each reserve's."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, is_dataclass, replace
+from functools import partial
+
+from reserving.errors import FitError
+from reserving.files import InputFile
+from reserving.models.comparison import Comparison, compare
+from reserving.models.registry import MODELS
+from reserving.models.result import ReserveFit
+from reserving.report import plots
+from reserving.report.contents.grids import Completed, Input, money_of
+from reserving.report.contents.provenance import as_call, named_after, notes_section, warnings_in
+from reserving.report.document import (
+    Block,
+    Cells,
+    Chart,
+    Formula,
+    Picture,
+    Remarks,
+    Report,
+    Section,
+    Table,
+)
+from reserving.report.tables import figures, tabulate
+from reserving.text import plural
+
+_STANDARD, _WITH_COUNTS = ("mack", "odp", "gamma"), ("constant", "dglm", "reml")
+_ERRORS = {"rmsep": "√MSEP", "estimation_se": "Estimation error", "process_se": "Process error"}
+_AIC = "AIC compares only models that were fitted by the same likelihood."
+
+
+def comparison_report(models: Comparison, sources: Sequence[InputFile]) -> Report:
+    given = Input(models.triangle)
+    completed = {name: Completed(fit, given) for name, fit in models.fits.items()}
+    reserves = _by_origin(models, "reserve", "Reserve", _linked(completed))
+    last = len(reserves.frame) - 1
+
+    def formula(cells: Cells, row: int, column: int) -> str | None:
+        return cells.of(reserves).at(last, row) if column == 1 else None
+
+    totals = _totals(models, _AIC, formula)
+    sections = [
+        Section(
+            "Summary", [_range(models, totals), totals, _picture(models), warnings_in(models.notes)]
+        ),
+        Section("By origin", [reserves]),
+        Section("MSEP", [_by_origin(models, *each) for each in _ERRORS.items()]),
+        *given.sections("xlsx"),
+    ]
+    for name, each in completed.items():
+        cell_factors = [each.cell_factors] if each.cell_factors else []
+        sections.append(Section(f"Completed, {name}", [each.live], "xlsx"))
+        sections.append(Section(f"Cell factors, {name}", cell_factors, "xlsx"))
+    options = {f"Options of {name}": fit.options for name, fit in models.fits.items()}
+    sections += [*given.sections("html"), notes_section(models.notes, options, sources)]
+    subtitle = f"{plural(len(models.fits), 'model')}. {given.describe()}"
+    return Report(named_after("Comparison of models", sources), subtitle, sections)
+
+
+def _range(models: Comparison, totals: Table) -> Table:
+    reserves, money = models.table["reserve"], totals.forms[1]
+    ends = {"Median": "MEDIAN", "Lowest": "MIN", "Highest": "MAX"}
+
+    def formula(cells: Cells, row: int, _: int) -> str:
+        return f"{[*ends.values()][row]}({cells.of(totals).span(0, 1, len(reserves) - 1, 1)})"
+
+    rows = {f"{end} reserve": (reserves.agg(how.lower()), money) for end, how in ends.items()}
+    return figures("", rows, headline=True, formula=formula)
+
+
+def _totals(models: Comparison, caption: str, formula: Formula | None = None) -> Table:
+    return tabulate(
+        "Total reserve by model",
+        models.table,
+        caption,
+        money=money_of(next(iter(models.fits.values()))),
+        formula=formula,
+        charts=[Chart("Total reserve ± √MSEP", "column", [1], errors=4)],
+    )
+
+
+def _picture(models: Comparison) -> Picture:
+    return Picture(
+        partial(plots.comparison, models),
+        "Each √MSEP takes its own model as true. The spread between the models is in none of them.",
+    )
+
+
+def _by_origin(models: Comparison, column: str, name: str, formula: Formula | None = None) -> Table:
+    frame = models.by_origin(column)
+    money = money_of(next(iter(models.fits.values())))
+    table = tabulate(f"{name} by origin", frame, users=models.fits, total=True, formula=formula)
+    charts = [Chart(table.title, "line", range(frame.shape[1]))] if formula else []
+    return replace(table, forms=[money] * frame.shape[1], charts=charts)
+
+
+def _linked(completed: Mapping[str, Completed]) -> Formula:
+    sheets = list(completed.values())
+    return lambda cells, row, column: sheets[column].reserve(cells, row)
+
+
+def beside_other_models(fit: ReserveFit) -> Section:
+    """The fit beside the models that a reviewer would ask for, each at its defaults."""
+    wanted = _STANDARD + _WITH_COUNTS * (fit.triangle.counts is not None)
+    own = _own_options(fit)
+    names = [name for name in wanted if name in MODELS and (own or name != fit.model)]
+    try:
+        others = compare(fit.triangle, models=names)
+    except FitError as error:
+        return Section(
+            "Model comparison", [Remarks([f"There is nothing to compare with. {error}"])]
+        )
+    models = replace(others, fits={f"{fit.model} (this report)": fit, **others.fits})
+    without = f", so without this report's {', '.join(own)}" if own else ""
+    caption = f"The other models are fitted with their default options{without}. {_AIC}"
+    blocks: list[Block] = [_totals(models, caption), _picture(models)]
+    blocks.append(Remarks([f"{name}: not fitted. {why}" for name, why in others.failures.items()]))
+    return Section("Model comparison", blocks)
+
+
+def _own_options(fit: ReserveFit) -> list[str]:
+    """The options that differ from those of the model of the same name."""
+    if fit.model not in MODELS or not is_dataclass(fit.options):
+        return []
+    default = MODELS[fit.model]()
+    chosen = {each.name: as_call(getattr(fit.options, each.name)) for each in fields(fit.options)}
+    return [
+        f"{name}={text}"
+        for name, text in chosen.items()
+        if text != as_call(getattr(default, name, None))
+    ]

@@ -1,0 +1,66 @@
+"""What stands behind a reserve: its parameters, and how well it fits."""
+
+from collections.abc import Callable
+from functools import partial
+
+import pandas as pd
+
+from reserving.errors import FitError
+from reserving.models.result import ReserveFit
+from reserving.report import plots
+from reserving.report.document import Block, Chart, Form, Picture, Section, Table
+from reserving.report.plots.fitted import Quantity
+from reserving.report.tables import FINE, figures, tabulate
+
+_CURVES: dict[Quantity, str] = {
+    "frequency": "Payments for each unit of exposure, as the model implies.",
+    "severity": "The size of one payment, as the model implies.",
+    "dispersion": "One φ for all periods ties severity to frequency. Where late payments are few "
+    "but large, φ has to rise.",
+}
+
+
+def _if_it_has(table: Callable[[], pd.DataFrame]) -> pd.DataFrame | None:
+    """Each model has only some of the tables."""
+    try:
+        return table()
+    except FitError:
+        return None
+
+
+def parameters(fit: ReserveFit) -> Section:
+    blocks: list[Block] = [*_statistics(fit)]
+    if (periods := _if_it_has(lambda: fit.by_development)) is not None:
+        periods = periods.dropna(axis=1, how="all")
+        shown = [name for name in _CURVES if name in periods]
+        blocks += [
+            Picture(partial(plots.by_development, fit, quantity=name), _CURVES[name])
+            for name in shown
+        ]
+        if fit.power_profile is not None:
+            caption = "The data leave room for every p whose curve lies above the dotted line."
+            blocks.append(Picture(partial(plots.power_profile, fit), caption))
+        chart = Chart("Dispersion φ", "line", [list(periods).index("dispersion")])
+        caption = "Mean and frequency are for one unit of exposure."
+        blocks.append(tabulate("By development period", periods, caption, charts=[chart]))
+    if (terms := _if_it_has(lambda: fit.coefficients)) is not None:
+        caption = "On the log scale. The standard errors take p as known."
+        blocks.append(
+            tabulate("Coefficients", terms, caption, forms=dict.fromkeys(terms.columns, FINE))
+        )
+    return Section("Parameters", blocks)
+
+
+def _statistics(fit: ReserveFit) -> list[Table]:
+    low, high = fit.power_interval or (None, None)
+    check = fit.dispersion_check
+    rows = {
+        "Power p": (fit.power, FINE),
+        "95% interval of p, from": (low, FINE),
+        "95% interval of p, to": (high, FINE),
+        "Log-likelihood": (fit.log_likelihood, Form(1)),
+        "AIC": (fit.aic, Form(1)),
+        "Pearson's χ² / degrees of freedom": (check and check.ratio, Form(2)),
+    }
+    known = {name: row for name, row in rows.items() if row[0] is not None}
+    return [figures("The fit", known)] if known else []

@@ -1,0 +1,251 @@
+"""The triangle as read and as completed, with the formulas that lead from one to the other."""
+
+from collections.abc import Hashable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from reserving.core.arrays import BoolArray, FloatArray
+from reserving.exporting import ReportFormat
+from reserving.models.result import ReserveFit
+from reserving.report.document import Cells, Form, Section, Table
+from reserving.report.tables import WHOLE, form_of
+from reserving.text import decimals_for, plural
+from reserving.triangle import Triangle
+
+
+class Factors(NamedTuple):
+    """Expected payments as origin × development, times `cell` where two factors are too few."""
+
+    origin: FloatArray
+    development: FloatArray
+    cell: FloatArray | None
+
+
+def factors_of(expected: FloatArray, future: BoolArray) -> Factors:
+    """The margins of the expected payments: each origin's sum, and each period's share of all."""
+    grid = np.nan_to_num(expected)
+    for cells in (grid, np.abs(grid)):  # Signed sums can cancel to nothing, and sizes cannot.
+        origin, development = cells.sum(axis=1), cells.sum(axis=0) / (cells.sum() or 1.0)
+        product = np.outer(origin, development)
+        if (product != 0)[future & (grid != 0)].all():
+            break
+    if np.allclose(product[future], grid[future], rtol=1e-11, atol=0):
+        return Factors(origin, development, None)
+    cell = np.divide(grid, product, out=np.ones_like(grid), where=product != 0)
+    return Factors(origin, development, np.where(future, cell, np.nan))
+
+
+def money_of(fit: ReserveFit) -> Form:
+    """The rounding that the terminal uses."""
+    total = fit.reserves.iloc[-1]
+    return Form(decimals_for(total["reserve"] or total["latest"]))
+
+
+def grid_labels(fit: ReserveFit) -> list[Hashable]:
+    """The development periods, then a name for each column of the tail."""
+    extra = fit.projection.future.shape[1] - fit.triangle.shape[1]
+    tail = ["Tail"] if extra == 1 else [f"Tail {k}" for k in range(1, extra + 1)]
+    return [*fit.triangle.developments, *tail]
+
+
+def grid_frame(values: FloatArray, rows: list[Hashable], columns: list[Hashable]) -> pd.DataFrame:
+    index = pd.Index(rows, dtype=object, name="Origin", tupleize_cols=False)
+    return pd.DataFrame(values, index, pd.Index(columns, dtype=object, tupleize_cols=False))
+
+
+def _marks(triangle: Triangle, values: FloatArray, future: BoolArray | None) -> NDArray[np.str_]:
+    marks = np.full(values.shape, "", dtype="U8")
+    inside = marks[:, : triangle.shape[1]]
+    inside[np.isnan(values[:, : triangle.shape[1]]) & ~triangle.future] = "missing"
+    inside[triangle.excluded] = "excluded"
+    if future is not None:
+        marks[future] = "future"
+    return marks
+
+
+class Input:
+    """The payments in the form they were given in, and the counts and exposure."""
+
+    def __init__(self, triangle: Triangle) -> None:
+        self.triangle = triangle
+        self.given = triangle.cumulative if triangle.given_cumulative else triangle.incremental
+        basis = "Cumulative" if triangle.given_cumulative else "Incremental"
+        self.payments = self._table(f"{basis} payments, as read", self.given, triangle.exposure)
+
+    def _table(self, title: str, values: FloatArray, exposure: FloatArray | None = None) -> Table:
+        triangle = self.triangle
+        columns, forms = [*triangle.developments], [form_of(values)] * triangle.shape[1]
+        marks = _marks(triangle, values, None)
+        if exposure is not None:
+            values, marks = np.c_[values, exposure], np.c_[marks, np.full(len(marks), "factor")]
+            columns, forms = [*columns, "Exposure"], [*forms, form_of(exposure)]
+        frame = grid_frame(values, [*triangle.origins], columns)
+        return Table(title, frame, forms, "Columns are development periods.", marks=marks)
+
+    def sections(self, only: ReportFormat) -> list[Section]:
+        """A sheet for each table, so that its header can be frozen."""
+        counts = []
+        if self.triangle.counts is not None:
+            counts = [self._table("Incremental numbers of payments", self.triangle.counts)]
+        if only == "html":
+            return [Section("Input", [self.payments, *counts], only)]
+        return [Section("Input", [self.payments], only), Section("Counts", counts, only)]
+
+    def describe(self) -> str:
+        triangle = self.triangle
+        extras = [name for name in ("counts", "exposure") if getattr(triangle, name) is not None]
+        return (
+            f"{plural(triangle.shape[0], 'origin')}, {triangle.origins[0]} to "
+            f"{triangle.origins[-1]}, by {plural(triangle.shape[1], 'development period')}"
+            f"{', with ' * bool(extras)}{' and '.join(extras)}."
+        )
+
+    def increment(self, cells: Cells, row: int, column: int) -> str:
+        given = cells.of(self.payments)
+        if self.triangle.given_cumulative and column:
+            return f"{given.at(row, column)}-{given.at(row, column - 1)}"
+        return given.at(row, column)
+
+    def latest(self, cells: Cells, row: int) -> str | None:
+        given, known = cells.of(self.payments), np.flatnonzero(~np.isnan(self.given[row]))
+        if not known.size:
+            return None
+        if self.triangle.given_cumulative:
+            return given.at(row, known[-1])
+        return f"SUM({given.span(row, 0, row, known[-1])})"
+
+
+class Completed:
+    """A fit's completed triangle.
+
+    In `live`, row 0 holds the development factors and column 0 the origin factors. The last
+    three columns are latest, reserve and ultimate, and the last row is the total.
+    """
+
+    def __init__(self, fit: ReserveFit, given: Input) -> None:
+        self.fit, self.given, self.future = fit, given, fit.projection.future
+        self.n_origins, self.n_columns = self.future.shape
+        self.factors = factors_of(fit.projection.expected, self.future)
+        self.origins, self.columns = [*fit.triangle.origins], grid_labels(fit)
+        self.values = self._filled(fit.triangle.incremental, fit.projection.expected)
+        self.money = Form(max(money_of(fit).decimals, form_of(given.given).decimals))
+
+    def _filled(self, past: FloatArray, forecast: FloatArray) -> FloatArray:
+        values = np.full(self.future.shape, np.nan)
+        values[:, : past.shape[1]] = past
+        return np.where(self.future, forecast, values)
+
+    def plain(self) -> Table:
+        """For the page, which has no use for the factors."""
+        return Table(
+            "Incremental payments",
+            grid_frame(self.values, self.origins, self.columns),
+            [self.money] * self.n_columns,
+            "Columns are development periods.",
+            marks=_marks(self.fit.triangle, self.values, self.future),
+        )
+
+    @cached_property
+    def live(self) -> Table:
+        sums = self.fit.reserves[["latest", "reserve", "ultimate"]].to_numpy()
+        values = np.full((self.n_origins + 2, self.n_columns + 4), np.nan)
+        values[0, 1:-3], values[1:-1, 0] = self.factors.development, self.factors.origin
+        values[1:-1, 1:-3], values[1:, -3:] = self.values, sums
+        marks = np.full(values.shape, "", dtype="U8")
+        marks[1:-1, 1:-3] = _marks(self.fit.triangle, self.values, self.future)
+        marks[0, :-3] = marks[:-1, 0] = "factor"
+        third = "" if self.factors.cell is None else " × its cell factor"
+        return Table(
+            "Incremental payments",
+            grid_frame(
+                values,
+                ["Development factor", *self.origins, "Total"],
+                ["Origin factor", *self.columns, "Latest", "Reserve", "Ultimate"],
+            ),
+            [self.money] * values.shape[1],
+            f"A forecast is its origin factor × its development factor{third}. An origin factor "
+            "is what the model expects over all periods, and a development factor is that "
+            "period's share. Changing a factor changes the reserves, but refits nothing and "
+            "leaves the errors as they are.",
+            row_forms={0: Form(4, percent=True)},
+            marks=marks,
+            total=True,
+            formula=self._live_formula,
+        )
+
+    def _live_formula(self, cells: Cells, row: int, column: int) -> str | None:
+        if row == 0 or column == 0:
+            return None
+        if row > self.n_origins:
+            return f"SUM({cells.span(1, column, row - 1, column)})"
+        if column > self.n_columns:
+            return self._row_sum(cells, row, column)
+        if not self.future[row - 1, column - 1]:
+            return self.given.increment(cells, row - 1, column - 1)
+        product = f"{cells.at(row, 0, 'c')}*{cells.at(0, column, 'r')}"
+        if self.cell_factors is None:
+            return product
+        return f"{product}*{cells.of(self.cell_factors).at(row - 1, column - 1)}"
+
+    def _row_sum(self, cells: Cells, row: int, column: int) -> str | None:
+        if column == self.n_columns + 1:
+            return self.given.latest(cells, row - 1)
+        if column == self.n_columns + 3:
+            return f"{cells.at(row, column - 2)}+{cells.at(row, column - 1)}"
+        ahead = np.flatnonzero(self.future[row - 1]) + 1
+        return f"SUM({cells.span(row, ahead[0], row, ahead[-1])})" if ahead.size else None
+
+    def latest(self, cells: Cells, origin: int) -> str:
+        """The address of an origin's paid to date. The one after the last origin is the total."""
+        return cells.of(self.live).at(origin + 1, self.n_columns + 1)
+
+    def reserve(self, cells: Cells, origin: int) -> str:
+        return cells.of(self.live).at(origin + 1, self.n_columns + 2)
+
+    def payments(self, cells: Cells) -> str:
+        """The address of the whole grid."""
+        return cells.of(self.live).span(1, 1, self.n_origins, self.n_columns, "rc")
+
+    @cached_property
+    def cell_factors(self) -> Table | None:
+        if self.factors.cell is None:
+            return None
+        return Table(
+            "Cell factors",
+            grid_frame(self.factors.cell, self.origins, self.columns),
+            [Form(4)] * self.n_columns,
+            "What this model expects in a future cell, over origin factor × development factor. "
+            "They hold whatever does not go by origin or development alone, such as a calendar "
+            "trend, inflation or a change in the speed of settlement.",
+        )
+
+    def cumulative(self) -> Table:
+        triangle = self.fit.triangle
+        paid_later = np.where(self.future, self.values, 0.0).cumsum(axis=1)
+        values = self._filled(triangle.cumulative, triangle.latest[:, None] + paid_later)
+
+        def formula(cells: Cells, row: int, column: int) -> str:
+            step = cells.of(self.live).at(row + 1, column + 1)
+            if self.future[row, column] and not (column and self.future[row, column - 1]):
+                return f"{self.latest(cells, row)}+{step}"
+            if triangle.given_cumulative and not self.future[row, column]:
+                return cells.of(self.given.payments).at(row, column)
+            return f"{cells.at(row, column - 1)}+{step}" if column else step
+
+        return Table(
+            "Cumulative payments",
+            grid_frame(values, self.origins, self.columns),
+            [self.money] * self.n_columns,
+            "Columns are development periods.",
+            marks=_marks(triangle, values, self.future),
+            formula=formula,
+        )
+
+    def numbered(self, title: str, numbers: FloatArray, caption: str) -> Table:
+        """A whole number for each future cell."""
+        frame = grid_frame(np.where(self.future, numbers, np.nan), self.origins, self.columns)
+        return Table(title, frame, [WHOLE] * self.n_columns, caption)

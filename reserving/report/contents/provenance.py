@@ -1,0 +1,47 @@
+"""What every report begins and ends with: its warnings, and all that is needed to repeat it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+import reserving
+from reserving.files import InputFile
+from reserving.report.document import Remarks, Section, is_warning
+from reserving.report.tables import WHOLE, figures
+
+
+def warnings_in(notes: Iterable[str]) -> Remarks:
+    return Remarks([note for note in notes if is_warning(note)])
+
+
+def named_after(title: str, sources: Sequence[InputFile]) -> str:
+    return f"{title}: {sources[0].path.name}" if sources else title
+
+
+def notes_section(
+    notes: Iterable[str], options: Mapping[str, object], sources: Sequence[InputFile]
+) -> Section:
+    """`options` holds each dataclass of options under its heading."""
+    record = [("Written by", f"reserving {reserving.__version__}"), ("On", str(date.today()))]
+    for k, source in enumerate(sources, 1):
+        which = f" {k}" * (len(sources) > 1)
+        record += [(f"Input{which}", source.path.name), (f"SHA-256{which}", source.sha256)]
+    if not sources:
+        record.append(("Input", "given in Python, so there is no file to take a checksum of"))
+    record += [(heading, as_call(chosen)) for heading, chosen in options.items()]
+    table = figures("Record", {name: (text, WHOLE) for name, text in record})
+    return Section("Notes", [Remarks(list(dict.fromkeys(notes))), table])
+
+
+def as_call(value: object) -> str:
+    """Options as they are written in Python, defaults included and nothing cut short."""
+    if is_dataclass(value):
+        given = (f"{each.name}={as_call(getattr(value, each.name))}" for each in fields(value))
+        return f"{type(value).__name__}({', '.join(given)})"
+    if isinstance(value, pd.Series | Mapping):
+        pairs = (f"{as_call(key)}: {as_call(each)}" for key, each in value.items())
+        return f"{{{', '.join(pairs)}}}"
+    return repr(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)

@@ -1,0 +1,142 @@
+"""Where each table lies in a workbook, known before any formula is written."""
+
+import textwrap
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+from xlsxwriter.utility import xl_rowcol_to_cell
+
+from reserving.errors import InputError
+from reserving.report.document import Remarks, Section, Table
+from reserving.report.tables import cell_text, full_caption, text_columns
+from reserving.text import printable
+
+CHART_ROWS = 17
+_MOST_ROWS = 1_048_576
+_SHORT_TABLE = 45
+_PAGE_ROWS = 34
+_NARROWEST, _WIDEST_LABEL, _WIDEST_TEXT, _TEXT_WIDTH = 10, 36, 72, 100
+
+
+class Place(NamedTuple):
+    """A table's sheet, the row of its title, and the row and column of its first value."""
+
+    sheet: str
+    start: int
+    top: int
+    left: int
+
+    def corners(self, table: Table) -> tuple[int, int, int, int]:
+        rows, columns = table.frame.shape
+        return self.top, self.left, self.top + rows - 1, self.left + columns - 1
+
+
+@dataclass
+class Layout:
+    tables: dict[Table, Place] = field(default_factory=dict)
+    remarks: dict[int, str] = field(default_factory=dict)
+    charts: dict[Table, tuple[int, int]] = field(default_factory=dict)
+    """The row and column where a table's charts begin."""
+    page_breaks: list[int] = field(default_factory=list)
+
+
+def lay_out(sheet: str, section: Section) -> Layout:
+    """Blocks one below another. Charts go below a short table, and beside a long one."""
+    layout, row = Layout(), 3
+    for block in section.blocks:
+        if isinstance(block, Remarks) and block.lines:
+            layout.remarks |= dict(enumerate(block.lines, row))
+            row += len(block.lines) + 1
+        elif isinstance(block, Table):
+            top = row + bool(block.title) + bool(full_caption(block)) + (not block.headline)
+            place = layout.tables[block] = Place(sheet, row, top, block.frame.index.nlevels)
+            row = top + len(block.frame) + 1
+            if block.charts and len(block.frame) <= _SHORT_TABLE:
+                if row % _PAGE_ROWS + CHART_ROWS > _PAGE_ROWS:
+                    layout.page_breaks.append(row)
+                layout.charts[block] = row, 0
+                row += CHART_ROWS * len(block.charts)
+            elif block.charts:
+                layout.charts[block] = top, place.corners(block)[3] + 2
+    if row > _MOST_ROWS:
+        raise InputError(
+            f"The sheet '{sheet}' would need {row:,} rows, and Excel has {_MOST_ROWS:,}. "
+            "Use --format csv for a table of that length."
+        )
+    return layout
+
+
+@dataclass(frozen=True)
+class Addresses:
+    """The `Cells` of one table, for formulas on the sheet `seen_from`."""
+
+    places: Mapping[Table, Place]
+    seen_from: str
+    table: Table
+
+    def of(self, table: Table) -> "Addresses":
+        return replace(self, table=table)
+
+    def at(self, row: int, column: int, fix: str = "") -> str:
+        sheet = self.places[self.table].sheet
+        return ("" if sheet == self.seen_from else f"'{sheet}'!") + self._cell(row, column, fix)
+
+    def span(self, top: int, left: int, bottom: int, right: int, fix: str = "") -> str:
+        return f"{self.at(top, left, fix)}:{self._cell(bottom, right, fix)}"
+
+    def _cell(self, row: int, column: int, fix: str) -> str:
+        place = self.places[self.table]
+        return str(xl_rowcol_to_cell(place.top + row, place.left + column, "r" in fix, "c" in fix))
+
+
+def width_of(text: str) -> int:
+    """In digits, which East Asian characters are twice as wide as."""
+    if text.isascii():
+        return len(text)
+    return sum(1 + (unicodedata.east_asian_width(each) in "WF") for each in text)
+
+
+def lines_needed(text: str, width: float) -> int:
+    """Excel does not heighten a row for merged or stored text, so the lines are counted here."""
+    if width_of(text) <= width:
+        return 1
+    return len(textwrap.wrap(text, max(int(width * len(text) / width_of(text)), 1)))
+
+
+def column_widths(layout: Layout) -> list[float]:
+    """Wide enough for every number, and together wide enough for a line of text."""
+    widths: dict[int, float] = {}
+    for table in layout.tables:
+        for column, width in enumerate(_widths(table)):
+            widths[column] = max(widths.get(column, _NARROWEST), width + 2.5)
+    result = list(widths.values())
+    while sum(result) < _TEXT_WIDTH or len(result) < 2:
+        result.append(_NARROWEST)
+    return result
+
+
+def _widths(table: Table) -> list[float]:
+    frame, widths = table.frame, []
+    for level, name in enumerate(frame.index.names):
+        labels = [name or "", *frame.index.get_level_values(level).unique()]
+        widths.append(min(max(width_of(printable(each)) for each in labels), _WIDEST_LABEL))
+    for j, ((name, column), is_text) in enumerate(
+        zip(frame.items(), text_columns(table), strict=True)
+    ):
+        rows = range(len(column))
+        if column.dtype.kind == "f" and len(column):
+            values = np.nan_to_num(column.to_numpy(dtype=float), posinf=0, neginf=0)
+            ends = {*table.row_forms, int(values.argmin()), int(values.argmax())}
+            texts = [cell_text(values[i], table.form(i, j)) for i in ends]
+        else:
+            texts = [
+                cell_text(each, table.form(i, j))
+                for i, each in zip(rows, column.tolist(), strict=True)
+            ]
+        longest = max(map(width_of, texts), default=0)
+        word = min(max(map(width_of, printable(name).split()), default=0), _WIDEST_LABEL)
+        widths.append(max(min(longest + 2, _WIDEST_TEXT) if is_text else longest, word))
+    return [1.08 * width for width in widths]

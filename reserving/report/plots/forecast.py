@@ -1,0 +1,125 @@
+"""Plots of what a reserving model forecasts."""
+
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from reserving.core.arrays import FloatArray, IntArray
+from reserving.errors import InputError
+from reserving.models.comparison import Comparison
+from reserving.models.result import ReserveFit
+from reserving.report import look
+from reserving.report.contents.grids import grid_labels
+from reserving.report.plots.canvas import (
+    Look,
+    amounts_on,
+    canvas,
+    label_positions,
+    legend,
+    literal,
+    require,
+    series_name,
+    style,
+)
+
+Z_95 = 1.959963984540054
+_ORIGINS_SHOWN, _BAND_POINTS = 4, 30
+
+
+def development(
+    fit: ReserveFit, ax: Axes | None = None, *, origins: Iterable[Hashable] | None = None
+) -> Axes:
+    """Cumulative payments and their forecast ± 1.96 √MSEP, by default of the last four origins."""
+    require(fit, ReserveFit)
+    triangle, future = fit.triangle, fit.projection.future
+    rows = _rows(fit, origins)
+    forecast = triangle.latest[:, None] + np.where(future, fit.projection.expected, 0).cumsum(
+        axis=1
+    )
+    knots, errors = _cumulative_errors(fit, rows)
+    ax = canvas(ax, "Development and forecast", "Development period", "Cumulative payments")
+    for k, row in enumerate(rows):
+        look_of_line = style(k) | {"markersize": 4 if future.shape[1] <= 30 else 2}
+        ax.plot(triangle.cumulative[row], label=series_name(triangle.origins[row]), **look_of_line)
+        if not future[row].any():
+            continue
+        start, colour = max(int(future[row].argmax()) - 1, 0), look_of_line["color"]
+        ax.plot(range(start, future.shape[1]), forecast[row, start:], "--", color=colour, lw=1.3)
+        at, margin = knots[knots >= start], Z_95 * errors[k, knots >= start]
+        middle = forecast[row, at]
+        ax.fill_between(at, middle - margin, middle + margin, color=colour, alpha=0.2, lw=0)
+    label_positions(ax.xaxis, grid_labels(fit))
+    amounts_on(ax.yaxis)
+    legend(ax, title="Origin", ncols=1 + (len(rows) > 2) + len(rows) // 10)
+    return ax
+
+
+def _rows(fit: ReserveFit, origins: Iterable[Hashable] | None) -> list[int]:
+    if origins is None:
+        active = np.flatnonzero(fit.reserves["ultimate"].to_numpy()[:-1])
+        return [int(row) for row in active[-_ORIGINS_SHOWN:]] or [0]
+    listed = [] if isinstance(origins, str) or not isinstance(origins, Iterable) else list(origins)
+    if not listed:
+        raise InputError(f"origins={origins!r} is not a list of origins. List at least one.")
+    return list(dict.fromkeys(fit.triangle.periods.position("origin", each) for each in listed))
+
+
+def _cumulative_errors(fit: ReserveFit, rows: list[int]) -> tuple[IntArray, FloatArray]:
+    """Some columns, and √MSEP of each row's payments up to each of them."""
+    future = fit.projection.future
+    columns = np.arange(future.shape[1])
+    starts = np.maximum(future[rows].argmax(axis=1) - 1, 0)
+    # Most is paid early, so the points lie closest together there.
+    spread = np.geomspace(1, len(columns), _BAND_POINTS).round().astype(np.intp) - 1
+    knots = columns if len(columns) <= _BAND_POINTS else np.union1d(spread, starts)
+    groups, chosen = np.zeros(future.shape, dtype=np.intp), np.zeros(future.shape)
+    groups[rows], chosen[rows] = np.arange(len(rows))[:, None], future[rows]
+    errors = [fit.sum_by(groups, len(rows), chosen * (columns <= j))[:-1, 3] for j in knots]
+    return knots, np.column_stack(errors)
+
+
+def reserves(fit: ReserveFit, ax: Axes | None = None) -> Axes:
+    """Reserves by origin, with the estimation error and the process error to either side."""
+    require(fit, ReserveFit)
+    table = fit.reserves.iloc[:-1]
+    at, few = np.arange(len(table)), len(table) <= 25
+    ax = canvas(ax, "Reserves by origin", "Origin", "Reserve")
+    ax.bar(at, table["reserve"], 0.8 if few else 1.0, color=look.SKY, label="Reserve")
+    errors = (
+        ("estimation_se", "± estimation error", -0.2, look.BLACK, 0),
+        ("process_se", "± process error", 0.2, look.VERMILION, 2.5 * few),
+    )
+    for column, label, shift, colour, cap in errors:
+        if table[column].notna().any():
+            whisker: Look = {"ecolor": colour, "elinewidth": 1.6 if few else 0.6, "capsize": cap}
+            ax.errorbar(
+                at + shift, table["reserve"], table[column], fmt="none", label=label, **whisker
+            )
+    label_positions(ax.xaxis, fit.triangle.origins)
+    amounts_on(ax.yaxis)
+    if table["rmsep"].notna().any():
+        legend(ax, loc="upper left")
+    return ax
+
+
+def comparison(models: Comparison, ax: Axes | None = None) -> Axes:
+    """Each model's total reserve ± its √MSEP."""
+    require(models, Comparison)
+    table = models.table
+    at, known = np.arange(len(table)), table["rmsep"].notna().to_numpy()
+    ax = canvas(ax, "Total reserve by model", "Reserve ± √MSEP", "")
+    totals, errors = table["reserve"].to_numpy(), table["rmsep"].to_numpy()
+    ax.errorbar(totals[known], at[known], xerr=errors[known], fmt="o", color=look.BLUE, capsize=3)
+    if not known.all():
+        hollow: Look = {
+            "color": look.BLUE,
+            "markerfacecolor": "white",
+            "label": "No error estimate",
+        }
+        ax.plot(totals[~known], at[~known], "o", **hollow)
+        legend(ax)
+    ax.set_yticks(at, [literal(name) for name in table.index])
+    ax.set_ylim(len(table) - 0.5, -0.5)
+    amounts_on(ax.xaxis)
+    return ax

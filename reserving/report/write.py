@@ -1,0 +1,58 @@
+"""From a result to its report on disk."""
+
+from collections.abc import Iterable
+from os import PathLike
+
+from reserving.errors import InputError
+from reserving.exporting import ReportFormat
+from reserving.files import InputFile, write_whole
+from reserving.models.comparison import Comparison
+from reserving.models.result import ReserveFit
+from reserving.portfolio.backtest_result import Backtest
+from reserving.portfolio.portfolio_result import Portfolio
+from reserving.report.contents.comparison import comparison_report
+from reserving.report.contents.portfolio import backtest_report, portfolio_report
+from reserving.report.contents.reserve import reserve_report
+from reserving.report.document import Report
+from reserving.report.formats import format_of
+from reserving.report.page import page
+from reserving.report.workbook import workbook
+
+
+def write_report(
+    result: object,
+    path: str | PathLike[str],
+    format: ReportFormat | None = None,
+    *,
+    inputs: Iterable[InputFile] = (),
+    simulation: object = None,
+) -> None:
+    """Write the whole report or nothing, and never over a file that the result was made from."""
+    render = {"xlsx": workbook, "html": page}[format_of(path, format)]
+    sources = _sources(result, inputs)
+    write_whole(path, render(_contents(result, sources, simulation)), inputs=sources)
+
+
+def _sources(result: object, inputs: Iterable[InputFile]) -> list[InputFile]:
+    """Each file once, with the checksum that it had when it was read."""
+    if isinstance(result, ReserveFit | Comparison):
+        own = [result.triangle.source] if result.triangle.source else []
+    else:
+        own = list(getattr(result, "sources", ()))
+    files: dict[object, InputFile] = {}
+    for each in (*own, *inputs):
+        files.setdefault(each.path, each)
+    return list(files.values())
+
+
+def _contents(result: object, sources: list[InputFile], simulation: object) -> Report:
+    match result:
+        case ReserveFit():
+            return reserve_report(result, sources, simulation)
+        case Comparison():
+            return comparison_report(result, sources)
+        case Portfolio():
+            return portfolio_report(result, sources)
+        case Backtest():
+            return backtest_report(result, sources)
+    raise InputError(f"A {type(result).__name__} has no report. Write its tables with pandas.")
