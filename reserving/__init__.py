@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from reserving.io.read import read_triangle
     from reserving.models.comparison import Comparison, compare
     from reserving.models.constant import ConstantDispersion
+    from reserving.models.exposure import BornhuetterFerguson, CapeCod
+    from reserving.models.mack import Mack
     from reserving.models.modelled import REML, DirectML, DoubleGLM
     from reserving.models.registry import fit
     from reserving.models.result import ReserveFit
@@ -27,6 +29,8 @@ __version__ = "0.1.0"
 __all__ = [
     "REML",
     "Backtest",
+    "BornhuetterFerguson",
+    "CapeCod",
     "Comparison",
     "ConstantDispersion",
     "ConvergenceError",
@@ -34,6 +38,7 @@ __all__ = [
     "DoubleGLM",
     "FitError",
     "InputError",
+    "Mack",
     "Portfolio",
     "ReserveFit",
     "ReservingError",
@@ -48,10 +53,13 @@ __all__ = [
 
 _HOMES = {
     "Backtest": "portfolio.backtest_result",
+    "BornhuetterFerguson": "models.exposure",
+    "CapeCod": "models.exposure",
     "Comparison": "models.comparison",
     "ConstantDispersion": "models.constant",
     "DirectML": "models.modelled",
     "DoubleGLM": "models.modelled",
+    "Mack": "models.mack",
     "Portfolio": "portfolio.portfolio_result",
     "REML": "models.modelled",
     "ReserveFit": "models.result",

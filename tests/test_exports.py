@@ -4,6 +4,8 @@ import reserving as rs
 def test_the_public_names_are_exactly_these():
     assert set(rs.__all__) == {
         "Backtest",
+        "BornhuetterFerguson",
+        "CapeCod",
         "Comparison",
         "ConstantDispersion",
         "ConvergenceError",
@@ -11,6 +13,7 @@ def test_the_public_names_are_exactly_these():
         "DoubleGLM",
         "FitError",
         "InputError",
+        "Mack",
         "Portfolio",
         "REML",
         "ReserveFit",

@@ -1,7 +1,7 @@
 """Several models of one triangle, side by side."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 from typing import Any
 
@@ -15,6 +15,7 @@ from reserving.models.result import Model, ReserveFit
 from reserving.text import amount, decimals_for, printable
 from reserving.triangle import Triangle
 
+_CHANGE_THE_TARGET = ("tail", "inflation", "future_inflation")
 _AMOUNTS = ["reserve", "estimation_se", "process_se", "rmsep"]
 
 
@@ -88,15 +89,15 @@ def compare(
     models: Iterable[str] | Mapping[str, Model] | None = None,
     **options: object,
 ) -> Comparison:
-    """Fit models by name (by default all), or your own under your own names.
+    """Fit models by name (by default all that apply), or your own under your own names.
 
     Each option goes to the named models that take it.
     """
-    chosen = _choose(MODELS if models is None else models, options, named=models is not None)
+    chosen = choose_models(_applicable(triangle, options) if models is None else models, options)
     fits, failures = {}, {}
     for name, model in chosen.items():
         try:
-            fits[name] = model.fit(triangle)
+            fits[name] = _noting_ignored(model.fit(triangle), options)
         except ReservingError as error:
             failures[name] = str(error)
     if not fits:
@@ -104,15 +105,44 @@ def compare(
     return Comparison(triangle, fits, failures)
 
 
-def _choose(
-    models: Iterable[str] | Mapping[str, Any], options: dict[str, object], *, named: bool
+def _applicable(triangle: Triangle, options: dict[str, object]) -> list[str]:
+    """Every model, less those that lack their prior or their exposure."""
+    lacking = {
+        "bf": not {"loss_ratio", "prior"} & set(options),
+        "capecod": getattr(triangle, "exposure", None) is None,
+    }
+    return [name for name in MODELS if not lacking.get(name)]
+
+
+def _noting_ignored(fit: ReserveFit, options: dict[str, object]) -> ReserveFit:
+    """Warn where a model reserves for something else than those beside it."""
+    ignored = [
+        key for key in _CHANGE_THE_TARGET if key in options and not hasattr(fit.options, key)
+    ]
+    if not ignored:
+        return fit
+    note = f"Warning: fitted without the {' or '.join(ignored)} asked for, which it does not take."
+    return replace(fit, model_notes=(*fit.model_notes, note))
+
+
+def choose_models(
+    models: Iterable[str] | Mapping[str, Model], options: dict[str, object]
 ) -> Mapping[str, Model]:
-    own = named and isinstance(models, Mapping)
-    taken = {} if own else {name: option_names(name) & set(options) for name in models}
+    """Models by name, each with the options it takes; or the user's own, which take none."""
+    models = [models] if isinstance(models, str) else models
+    taken = (
+        {}
+        if isinstance(models, Mapping)
+        else {name: option_names(name) & set(options) for name in models}
+    )
     for option in sorted(set(options).difference(*taken.values())):
         raise InputError(f"None of these models takes the option '{option}'. Leave it out.")
     if not models:
         raise InputError("There is no model to compare. Name at least one.")
-    if own and isinstance(models, Mapping):
+    if isinstance(models, Mapping):
         return models
     return {name: model_named(name, **{key: options[key] for key in taken[name]}) for name in taken}
+
+
+def _choose(models: Any, options: dict[str, object], *, named: bool) -> Mapping[str, Model]:
+    return choose_models(models, options)

@@ -7,6 +7,8 @@ from typing import Any
 
 from reserving.errors import InputError, require_choice
 from reserving.models.constant import ConstantDispersion
+from reserving.models.exposure import BornhuetterFerguson, CapeCod
+from reserving.models.mack import Mack
 from reserving.models.modelled import REML, DirectML, DoubleGLM
 from reserving.models.result import Model, ReserveFit
 from reserving.triangle import Triangle
@@ -18,6 +20,9 @@ MODELS: dict[str, Callable[[], Any]] = {
     "reml": REML,
     "odp": partial(ConstantDispersion, power=1.0),
     "gamma": partial(ConstantDispersion, power=2.0),
+    "mack": Mack,
+    "bf": BornhuetterFerguson,
+    "capecod": CapeCod,
 }
 
 
