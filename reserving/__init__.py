@@ -4,9 +4,11 @@ Names are imported when first used, so that the command starts fast.
 """
 
 from importlib import import_module
+from os import PathLike
 from typing import TYPE_CHECKING
 
 from reserving.errors import ConvergenceError, FitError, InputError, ReservingError
+from reserving.exporting import Exportable, ReportFormat
 
 if TYPE_CHECKING:
     from reserving import datasets
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from reserving.portfolio.backtesting import backtest
     from reserving.portfolio.fitting import fit_portfolio
     from reserving.portfolio.portfolio_result import Portfolio
+    from reserving.report import plots
     from reserving.triangle import Triangle
 
 __version__ = "0.1.0"
@@ -48,6 +51,7 @@ __all__ = [
     "datasets",
     "fit",
     "fit_portfolio",
+    "plots",
     "read_triangle",
 ]
 
@@ -70,12 +74,21 @@ _HOMES = {
     "fit_portfolio": "portfolio.fitting",
     "read_triangle": "io.read",
 }
-_MODULES = ("datasets",)
+_MODULES = {"datasets": "datasets", "plots": "report.plots"}
+
+
+def _write_report(result: object, path: str | PathLike[str], form: ReportFormat) -> None:
+    from reserving.report.write import write_report
+
+    write_report(result, path, form)
+
+
+Exportable.writer = _write_report
 
 
 def __getattr__(name: str) -> object:
     if name in _MODULES:
-        return import_module(f"reserving.{name}")
+        return import_module(f"reserving.{_MODULES[name]}")
     if name in _HOMES:
         return getattr(import_module(f"reserving.{_HOMES[name]}"), name)
     raise AttributeError(f"module 'reserving' has no attribute {name!r}")

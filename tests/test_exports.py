@@ -24,6 +24,7 @@ def test_the_public_names_are_exactly_these():
         "datasets",
         "fit",
         "fit_portfolio",
+        "plots",
         "read_triangle",
     }
     assert all(getattr(rs, name) for name in rs.__all__)

@@ -51,7 +51,7 @@ class Comparison(Exportable):
             owners.setdefault(f"Warning: not fitted. {reason}", []).append(name)
         everyone = len(self.fits) + len(self.failures)
         return tuple(
-            note if len(names) == everyone else f"{', '.join(names)}: {note}"
+            note if len(names) == everyone else _attributed(note, names)
             for note, names in owners.items()
         )
 
@@ -81,6 +81,11 @@ class Comparison(Exportable):
     def _repr_html_(self) -> str:
         notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
         return f"{self.formatted().to_html(border=0)}<ul>{notes}</ul>"
+
+
+def _attributed(note: str, names: list[str]) -> str:
+    text = note.removeprefix("Warning: ")
+    return f"{note.removesuffix(text)}{', '.join(names)}: {text}"
 
 
 def compare(

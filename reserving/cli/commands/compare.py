@@ -8,6 +8,7 @@ import reserving as rs
 from reserving.cli import output
 from reserving.cli.model_options import ModelOptions
 from reserving.cli.output import Format, FormatOption
+from reserving.cli.report_option import ReportOption, save_report
 from reserving.cli.source import Source
 
 
@@ -19,6 +20,7 @@ def command(
         typer.Option(metavar="NAMES", help="The models to compare, as odp,dglm. By default all."),
     ] = None,
     form: FormatOption = Format.TABLE,
+    report: ReportOption = None,
 ) -> None:
     """The models' total reserves and errors, side by side."""
     triangle = source.read()
@@ -31,3 +33,4 @@ def command(
     else:
         output.print_table("Total reserve by model", comparison.formatted())
     output.print_notes(comparison.notes)
+    save_report(comparison, report)

@@ -4,6 +4,7 @@ import reserving as rs
 from reserving.cli import output
 from reserving.cli.model_options import ModelName, ModelOptions
 from reserving.cli.output import Format, FormatOption
+from reserving.cli.report_option import ReportOption, save_report
 from reserving.cli.source import Source
 
 
@@ -12,6 +13,7 @@ def command(
     options: ModelOptions,
     model: ModelName = None,
     form: FormatOption = Format.TABLE,
+    report: ReportOption = None,
 ) -> None:
     """Reserves by origin, with their estimation error, process error and √MSEP."""
     triangle = source.read()
@@ -23,3 +25,4 @@ def command(
     else:
         output.print_table(fit.title, fit.formatted())
     output.print_notes(fit.notes)
+    save_report(fit, report)
