@@ -12,6 +12,7 @@ from reserving.report.formats import format_of
 
 if TYPE_CHECKING:
     from reserving.exporting import Exportable
+    from reserving.risk.simulation import Simulation
 
 
 def _checked(path: Path | None) -> Path | None:
@@ -38,7 +39,7 @@ def save_report(
     path: Path | None,
     *,
     inputs: Iterable[Path | InputFile] = (),
-    simulation: object = None,
+    simulation: "Simulation | None" = None,
 ) -> None:
     """Write the report, if one was asked for. Call it last, so that a failure loses no result."""
     if path is None:

@@ -1,5 +1,6 @@
 """Native Excel charts, which follow the cells that they show."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from xlsxwriter.utility import xl_range_abs
@@ -12,7 +13,6 @@ _KINDS = {
     "column": {"type": "column"},
     "stacked": {"type": "column", "subtype": "stacked"},
     "line": {"type": "line"},
-    "scatter": {"type": "scatter", "subtype": "straight"},
 }
 _MARKERS = ("circle", "square", "triangle", "diamond", "x")
 _FONT = {"size": 9, "color": look.INK, "bold": False}
@@ -36,38 +36,48 @@ class _Ranges:
         top, left = self.place.top, self.place.left + column
         return f"='{self.place.sheet}'!{xl_range_abs(top, left, top + self.n_rows - 1, left)}"
 
-    def series(self, column: int, x: int | None) -> dict[str, object]:
+    def series(self, column: int) -> dict[str, object]:
         return {
             "name": [self.place.sheet, self.place.top - 1, self.place.left + column],
-            "categories": self.values(-1 if x is None else x),
+            "categories": self.values(-1),
             "values": self.values(column),
         }
+
+    def scale(self, columns: Sequence[int], *, bars: bool) -> dict[str, object]:
+        """The axis's number format. Bars start from zero, where Excel would cut them short."""
+        values = self.table.frame.iloc[: self.n_rows, list(columns)].astype(float).fillna(0.0)
+        form = "#,##0" if values.abs().max(axis=None) >= 100 else "General"
+        settings: dict[str, object] = {
+            "num_format": "0%" if self.table.forms[columns[0]].percent else form
+        }
+        return settings | ({"min": 0} if bars and (values.to_numpy() >= 0).all() else {})
 
 
 def _native(book: Any, chart: Chart, ranges: _Ranges) -> Any:
     front = book.add_chart(_KINDS[chart.kind])
     for k, column in enumerate(chart.columns):
-        series = ranges.series(column, chart.x) | _paint(chart, k, ranges.n_rows)
-        if chart.errors is not None and k == 0:
-            sizes = ranges.values(chart.errors)
-            series["y_error_bars"] = {"type": "custom", "plus_values": sizes, "minus_values": sizes}
+        series = ranges.series(column) | _paint(chart, k, ranges.n_rows)
         front.add_series(series | {"y2_axis": chart.behind is not None})
     axis = {"num_font": _FONT, "line": {"color": look.RULE}}
     grid = {"major_gridlines": {"visible": True, "line": {"color": look.RULE}}}
     native = front
     if chart.behind is None:
-        native.set_y_axis(axis | grid)
+        native.set_y_axis(axis | grid | ranges.scale(chart.columns, bars=chart.kind != "line"))
     else:
         # Excel draws the second axis's series on top, so the bars take the first.
         native = book.add_chart(_KINDS["column"])
         bars = {"fill": {"color": look.RULE}, "gap": 30}
-        native.add_series(ranges.series(chart.behind, chart.x) | bars)
+        native.add_series(ranges.series(chart.behind) | bars)
         native.combine(front)
-        name = {"name": ranges.series(chart.behind, None)["name"], "name_font": _FONT}
-        native.set_y_axis(axis | name | {"major_gridlines": {"visible": False}, "min": 0})
-        front.set_y2_axis(axis)
-    frame = ranges.table.frame
-    along = frame.index.names[-1] if chart.x is None else frame.columns[chart.x]
+        name = {"name": ranges.series(chart.behind)["name"], "name_font": _FONT}
+        native.set_y_axis(
+            axis
+            | name
+            | ranges.scale([chart.behind], bars=True)
+            | {"major_gridlines": {"visible": False}}
+        )
+        front.set_y2_axis(axis | ranges.scale(chart.columns, bars=False))
+    along = ranges.table.frame.index.names[-1]
     named = {"name": f" {along} ", "name_font": _FONT} if along else {}
     native.set_x_axis(axis | named | {"label_position": "low"})
     native.set_title({"name": chart.title, "name_font": _FONT | {"size": 11, "bold": True}})

@@ -43,14 +43,10 @@ class Chart:
     """A native Excel chart of some columns of a table, by position, without its total."""
 
     title: str
-    kind: Literal["column", "stacked", "line", "scatter"]
+    kind: Literal["column", "stacked", "line"]
     columns: Sequence[int]
-    errors: int | None = None
-    """The column that gives the first series its error bars."""
     behind: int | None = None
     """A column drawn as grey bars on an axis of its own."""
-    x: int | None = None
-    """The column along the horizontal axis. By default the rows' labels."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ from reserving.text import printable
 CHART_ROWS = 17
 _MOST_ROWS = 1_048_576
 _SHORT_TABLE = 45
-_PAGE_ROWS = 34
+_PAGE_ROWS = 52
 _NARROWEST, _WIDEST_LABEL, _WIDEST_TEXT, _TEXT_WIDTH = 10, 36, 72, 100
 
 
@@ -43,9 +43,9 @@ class Layout:
     page_breaks: list[int] = field(default_factory=list)
 
 
-def lay_out(sheet: str, section: Section) -> Layout:
-    """Blocks one below another. Charts go below a short table, and beside a long one."""
-    layout, row = Layout(), 3
+def lay_out(sheet: str, section: Section, row: int) -> Layout:
+    """Blocks one below another from `row`. Charts go below a short table, and beside a long one."""
+    layout = Layout()
     for block in section.blocks:
         if isinstance(block, Remarks) and block.lines:
             layout.remarks |= dict(enumerate(block.lines, row))
@@ -55,7 +55,8 @@ def lay_out(sheet: str, section: Section) -> Layout:
             place = layout.tables[block] = Place(sheet, row, top, block.frame.index.nlevels)
             row = top + len(block.frame) + 1
             if block.charts and len(block.frame) <= _SHORT_TABLE:
-                if row % _PAGE_ROWS + CHART_ROWS > _PAGE_ROWS:
+                on_page = (row - max(layout.page_breaks, default=0)) % _PAGE_ROWS
+                if on_page + CHART_ROWS > _PAGE_ROWS:
                     layout.page_breaks.append(row)
                 layout.charts[block] = row, 0
                 row += CHART_ROWS * len(block.charts)

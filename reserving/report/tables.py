@@ -18,11 +18,13 @@ WHOLE, SHARE, FINE = Form(0), Form(1, percent=True), Form(4)
 _HEADINGS = {
     "aic": "AIC",
     "cv": "CV",
+    "df": "Degrees of freedom",
     "estimation_se": "Estimation error",
     "p_value": "p-value",
     "power": "Power p",
     "process_se": "Process error",
     "rmsep": "√MSEP",
+    "sd": "Standard deviation",
     "std_error": "Standard error",
 }
 _FORMS = {"aic": Form(1), "cv": SHARE, "p_value": FINE, "power": FINE}

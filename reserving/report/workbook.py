@@ -16,8 +16,8 @@ from reserving.report.tables import cell_text, full_caption, number, text_column
 from reserving.text import inert, printable
 
 _LINE_HEIGHT, _TALLEST_ROW, _LONGEST_TEXT = 15, 409, 32_767
-_PAGE_WIDTH = 190
-"""Characters that can be shrunk to the width of one printed page and still be read."""
+_UPRIGHT_WIDTH, _PAGE_WIDTH = 150, 240
+"""Characters that can be shrunk to the width of a page, upright or on its side, and still be read."""
 
 
 def workbook(report: Report) -> bytes:
@@ -30,7 +30,10 @@ def workbook(report: Report) -> bytes:
         if any(isinstance(block, Table | Remarks) for block in section.blocks)
     ]
     names = _sheet_names(section.name for section in sections)
-    layouts = [lay_out(name, section) for name, section in zip(names, sections, strict=True)]
+    layouts = [
+        lay_out(name, section, 2 + (section is sections[0]))
+        for name, section in zip(names, sections, strict=True)
+    ]
     places = {table: place for layout in layouts for table, place in layout.tables.items()}
     styles = _Styles(book)
     for name, section, layout in zip(names, sections, layouts, strict=True):
@@ -83,10 +86,18 @@ class _Sheet:
     ) -> None:
         for column, width in enumerate(self.widths):
             self.sheet.set_column(column, column, width)
-        title = report.title if section is report.sections[0] else section.name
-        self.text(0, 0, title, bold=True, font_size=15, font_color=look.NAVY)
+        is_first = section is report.sections[0]
+        self.text(
+            0,
+            0,
+            report.title if is_first else section.name,
+            bold=True,
+            font_size=15,
+            font_color=look.NAVY,
+        )
         self.sheet.set_row(0, 22)
-        self.paragraph(1, report.subtitle, font_color=look.MUTED)
+        if is_first:
+            self.paragraph(1, report.subtitle, font_color=look.MUTED)
         for row, line in layout.remarks.items():
             self.paragraph(row, line, **({"bg_color": look.WARNING} if is_warning(line) else {}))
         for table, place in layout.tables.items():
@@ -186,7 +197,8 @@ class _Sheet:
         sheet, places = self.sheet, list(layout.tables.values())
         sheet.hide_gridlines(2)
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-        sheet.set_landscape()
+        if sum(self.widths) > _UPRIGHT_WIDTH:
+            sheet.set_landscape()
         sheet.set_paper(9)
         sheet.set_margins(0.5, 0.5, 0.5, 0.7)
         sheet.set_footer("&L&A&RPage &P of &N")
@@ -195,7 +207,8 @@ class _Sheet:
         sheet.set_h_pagebreaks(layout.page_breaks)
         if len(places) == 1 and not layout.remarks:
             sheet.freeze_panes(places[0].top, places[0].left)
-            sheet.repeat_rows(places[0].top - 1)
+            if not layout.page_breaks:
+                sheet.repeat_rows(places[0].top - 1)
             if pages > 1:
                 sheet.repeat_columns(0, places[0].left - 1)
         else:

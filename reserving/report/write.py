@@ -17,6 +17,7 @@ from reserving.report.document import Report
 from reserving.report.formats import format_of
 from reserving.report.page import page
 from reserving.report.workbook import workbook
+from reserving.risk.simulation import Simulation
 
 
 def write_report(
@@ -25,7 +26,7 @@ def write_report(
     format: ReportFormat | None = None,
     *,
     inputs: Iterable[InputFile] = (),
-    simulation: object = None,
+    simulation: Simulation | None = None,
 ) -> None:
     """Write the whole report or nothing, and never over a file that the result was made from."""
     render = {"xlsx": workbook, "html": page}[format_of(path, format)]
@@ -45,7 +46,7 @@ def _sources(result: object, inputs: Iterable[InputFile]) -> list[InputFile]:
     return list(files.values())
 
 
-def _contents(result: object, sources: list[InputFile], simulation: object) -> Report:
+def _contents(result: object, sources: list[InputFile], simulation: Simulation | None) -> Report:
     match result:
         case ReserveFit():
             return reserve_report(result, sources, simulation)

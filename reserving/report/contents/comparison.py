@@ -77,7 +77,7 @@ def _totals(models: Comparison, caption: str, formula: Formula | None = None) ->
         caption,
         money=money_of(next(iter(models.fits.values()))),
         formula=formula,
-        charts=[Chart("Total reserve ± √MSEP", "column", [1], errors=4)],
+        charts=[Chart("Total reserve by model", "column", [1, 4])],
     )
 
 

@@ -10,7 +10,7 @@ from reserving.models.result import ReserveFit
 from reserving.report import plots
 from reserving.report.document import Block, Chart, Form, Picture, Section, Table
 from reserving.report.plots.fitted import Quantity
-from reserving.report.tables import FINE, figures, tabulate
+from reserving.report.tables import FINE, SHARE, figures, tabulate
 
 _CURVES: dict[Quantity, str] = {
     "frequency": "Payments for each unit of exposure, as the model implies.",
@@ -43,6 +43,14 @@ def parameters(fit: ReserveFit) -> Section:
         chart = Chart("Dispersion φ", "line", [list(periods).index("dispersion")])
         caption = "Mean and frequency are for one unit of exposure."
         blocks.append(tabulate("By development period", periods, caption, charts=[chart]))
+    if (links := _if_it_has(lambda: fit.factors)) is not None:
+        caption = "Each factor leads from the cumulative payments of the period before to these."
+        forms = dict.fromkeys(("factor", "std_error", "to_ultimate"), FINE)
+        blocks.append(
+            tabulate("Chain ladder factors", links.dropna(axis=1, how="all"), caption, forms=forms)
+        )
+    if (priors := _if_it_has(lambda: fit.priors)) is not None:
+        blocks.append(tabulate("Prior ultimates", priors, forms={"paid_share": SHARE}))
     if (terms := _if_it_has(lambda: fit.coefficients)) is not None:
         caption = "On the log scale. The standard errors take p as known."
         blocks.append(

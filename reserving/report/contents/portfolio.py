@@ -47,7 +47,7 @@ def portfolio_report(portfolio: Portfolio, sources: Sequence[InputFile]) -> Repo
         warnings_in(portfolio.notes),
     ]
     if len(totals) > 1:
-        chart = Chart("Reserve ± √MSEP", "column", [4], errors=5)
+        chart = Chart("Reserve and √MSEP", "column", [4, 5])
         summary.append(show("Totals", totals, portfolio.notes[-1], total=True, charts=[chart]))
     else:
         summary.append(Remarks(portfolio.notes[-1:]))

@@ -10,23 +10,27 @@ import pandas as pd
 from reserving.files import InputFile
 from reserving.models.result import ReserveFit
 from reserving.report import plots
-from reserving.report.contents import evidence
+from reserving.report.contents import evidence, run_off
 from reserving.report.contents.comparison import beside_other_models
 from reserving.report.contents.grids import Completed, Input, money_of
 from reserving.report.contents.provenance import named_after, notes_section, warnings_in
 from reserving.report.document import Block, Cells, Chart, Picture, Remarks, Report, Section, Table
 from reserving.report.tables import SHARE, figures, form_of, tabulate
+from reserving.risk.simulation import Simulation
 
 _SUMMARY = ["latest", "reserve", "ultimate", "estimation_se", "process_se", "rmsep", "cv"]
 _NO_ERRORS = "This method gives no estimate of its error."
 
 
-def reserve_report(fit: ReserveFit, sources: Sequence[InputFile], simulation: object) -> Report:
+def reserve_report(
+    fit: ReserveFit, sources: Sequence[InputFile], simulation: Simulation | None
+) -> Report:
     given = Input(fit.triangle)
     completed = Completed(fit, given)
     split = _msep_split(fit)
     by_origin = _by_origin(fit, completed, split)
     summary: list[Block] = [_headline(fit, by_origin), warnings_in(fit.notes), by_origin]
+    flows, calendar = run_off.cash_flows(fit, completed)
     sections = [
         Section("Summary", [*summary, *_pictures(fit)]),
         *given.sections("xlsx"),
@@ -34,6 +38,9 @@ def reserve_report(fit: ReserveFit, sources: Sequence[InputFile], simulation: ob
         Section("Cell factors", [completed.cell_factors] if completed.cell_factors else [], "xlsx"),
         Section("Cumulative", [completed.cumulative()], "xlsx"),
         Section("MSEP", [split or Remarks([_NO_ERRORS])]),
+        flows,
+        calendar,
+        run_off.distribution(fit, simulation),
         beside_other_models(fit),
         evidence.parameters(fit),
         Section("Completed triangle", [completed.plain(), completed.cumulative()], "html"),
@@ -83,7 +90,7 @@ def _by_origin(fit: ReserveFit, completed: Completed, split: Table | None) -> Ta
         "√MSEP is the standard error of the forecast. It joins the error in the fitted "
         "parameters (estimation) and the chance in the payments (process). CV is √MSEP / reserve."
     )
-    chart = Chart("Reserve ± √MSEP", "column", [1], 5) if split else Chart("Reserve", "column", [1])
+    chart = Chart("Reserves by origin", "column", [1, 3, 4] if split else [1])
     return tabulate(
         "Reserves by origin",
         fit.reserves[_SUMMARY if split else _SUMMARY[:3]],

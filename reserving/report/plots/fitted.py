@@ -78,6 +78,7 @@ def power_profile(fit: ReserveFit, ax: Axes | None = None) -> Axes:
     ax = canvas(ax, "Profile likelihood of p", "Power p", "Log-likelihood less its maximum")
     ax.axvspan(*interval, color=look.SKY, alpha=0.25, linewidth=0, label="95% interval")
     ax.plot(powers, PchipInterpolator(drop.index, drop)(powers), color=look.BLUE)
+    ax.plot(drop.index, drop, ".", color=look.BLUE, markersize=4)
     ax.plot(fit.power, 0, "o", color=look.VERMILION, label=f"p = {fit.power:.3f}", clip_on=False)
     ax.axhline(-INTERVAL_DROP, color=look.MUTED, linestyle=":")
     margin = 1.2 * (interval[1] - interval[0]) + 0.002

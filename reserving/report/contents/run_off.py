@@ -1,0 +1,85 @@
+"""When a reserve is paid, and how far from it the outcome can lie."""
+
+from functools import partial
+
+import numpy as np
+
+from reserving.errors import FitError
+from reserving.models.result import ReserveFit
+from reserving.report import plots
+from reserving.report.contents.grids import Completed, money_of
+from reserving.report.document import Cells, Chart, Form, Picture, Remarks, Section
+from reserving.report.tables import tabulate
+from reserving.risk.presentation import percent
+from reserving.risk.schedule import Schedule
+from reserving.risk.simulation import Simulation
+
+_SEED, _MOST_RUNS, _FEWEST_RUNS, _CELL_DRAWS = 1, 10_000, 2_000, 20_000_000
+
+
+def cash_flows(fit: ReserveFit, completed: Completed) -> tuple[Section, Section]:
+    """The payments by calendar period, and the grid that their formulas sum by."""
+    flows = fit.cash_flows()
+    periods = completed.numbered(
+        "Periods ahead",
+        Schedule(fit.triangle, completed.future).period + 1.0,
+        "The future calendar period in which each cell is paid. The cash flows are summed by it.",
+    )
+    frame = flows.table.dropna(axis=1, how="all")
+    last, paid = len(frame) - 1, list(frame).index("payment") + 1
+    frame.insert(0, "periods_ahead", [*range(1, last + 1), np.nan])
+    whole_grid = (0, 0, completed.n_origins - 1, completed.n_columns - 1, "rc")
+
+    def formula(cells: Cells, row: int, column: int) -> str | None:
+        if column != paid:
+            return None
+        if row == last:
+            return f"SUM({cells.span(0, column, row - 1, column)})"
+        ahead = cells.of(periods).span(*whole_grid)
+        return f"SUMIF({ahead},{cells.at(row, 0)},{completed.payments(cells)})"
+
+    money = money_of(fit)
+    table = tabulate(
+        "Expected payments by calendar period",
+        frame,
+        "Not discounted. Years count from the valuation date to the middle of the period.",
+        money=money,
+        forms={"payment": money, "years": Form(2)},
+        total=True,
+        formula=formula,
+        charts=[Chart("Expected payments", "column", [paid])],
+    )
+    return (
+        Section("Cash flows", [table, Remarks(flows.notes)]),
+        Section("Calendar", [periods], "xlsx"),
+    )
+
+
+def distribution(fit: ReserveFit, simulation: Simulation | None) -> Section:
+    """The given simulation, or one with a fixed seed, shorter for a very large triangle."""
+    runs = _CELL_DRAWS // max(int(fit.projection.future.sum()), 1)
+    try:
+        if simulation is None:
+            runs = min(max(round(runs, -3), _FEWEST_RUNS), _MOST_RUNS)
+            simulation = fit.simulate(runs, seed=_SEED)
+    except FitError as error:
+        return Section("Distribution", [Remarks([f"Not simulated. {error}"])])
+    measures, summary = simulation.risk_measures().rename(index=percent), simulation.summary()
+    amounts = [name for name in (*measures.columns, *summary.columns) if name != "cv"]
+    show = partial(tabulate, forms=dict.fromkeys(amounts, money_of(fit)))
+    what = "discounted reserve" if simulation.discounted else "reserve"
+    blocks = (
+        Picture(
+            partial(plots.distribution, simulation),
+            f"{len(simulation.total):,} simulations. The farthest 0.15% are off the picture.",
+        ),
+        show(
+            f"Risk measures of the total {what}",
+            measures,
+            "Value at risk is the quantile, and tail value at risk the mean beyond it. The risk "
+            "adjustment is the quantile less the best estimate.",
+        ),
+        show(f"Simulated {what} by origin", summary, total=True),
+        Remarks(simulation.notes),
+    )
+    return Section("Distribution", blocks)
