@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from xlsxwriter.utility import xl_range_abs
 
 from reserving.report import look
@@ -45,12 +46,13 @@ class _Ranges:
 
     def scale(self, columns: Sequence[int], *, bars: bool) -> dict[str, object]:
         """The axis's number format. Bars start from zero, where Excel would cut them short."""
-        values = self.table.frame.iloc[: self.n_rows, list(columns)].astype(float).fillna(0.0)
-        form = "#,##0" if values.abs().max(axis=None) >= 100 else "General"
+        values = self.table.frame.iloc[: self.n_rows, list(columns)].to_numpy(dtype=float)
+        values = np.nan_to_num(values)
+        form = "#,##0" if np.abs(values).max() >= 100 else "General"
         settings: dict[str, object] = {
             "num_format": "0%" if self.table.forms[columns[0]].percent else form
         }
-        return settings | ({"min": 0} if bars and (values.to_numpy() >= 0).all() else {})
+        return settings | ({"min": 0} if bars and (values >= 0).all() else {})
 
 
 def _native(book: Any, chart: Chart, ranges: _Ranges) -> Any:

@@ -17,7 +17,7 @@ from reserving.text import inert, printable
 
 _LINE_HEIGHT, _TALLEST_ROW, _LONGEST_TEXT = 15, 409, 32_767
 _UPRIGHT_WIDTH, _PAGE_WIDTH = 150, 240
-"""Characters that can be shrunk to the width of a page, upright or on its side, and still be read."""
+"""Characters that can be read when shrunk to the width of a page, upright or on its side."""
 
 
 def workbook(report: Report) -> bytes:

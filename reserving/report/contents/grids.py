@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from reserving.core.arrays import BoolArray, FloatArray
+from reserving.core.arrays import BoolArray, FloatArray, IntArray
 from reserving.exporting import ReportFormat
 from reserving.models.result import ReserveFit
 from reserving.report.document import Cells, Form, Section, Table
@@ -25,11 +25,16 @@ class Factors(NamedTuple):
     cell: FloatArray | None
 
 
-def factors_of(expected: FloatArray, future: BoolArray) -> Factors:
-    """The margins of the expected payments: each origin's sum, and each period's share of all."""
+def factors_of(expected: FloatArray, future: BoolArray, n_columns: int) -> Factors:
+    """The margins of the expected payments: each origin's sum, and each period's share of all.
+
+    Origins are compared on the triangle's own `n_columns`, so that a tail that follows another
+    rule leaves the other cells a plain product.
+    """
     grid = np.nan_to_num(expected)
     for cells in (grid, np.abs(grid)):  # Signed sums can cancel to nothing, and sizes cannot.
-        origin, development = cells.sum(axis=1), cells.sum(axis=0) / (cells.sum() or 1.0)
+        development = cells.sum(axis=0) / (cells.sum() or 1.0)
+        origin = cells[:, :n_columns].sum(axis=1) / (development[:n_columns].sum() or 1.0)
         product = np.outer(origin, development)
         if (product != 0)[future & (grid != 0)].all():
             break
@@ -129,7 +134,7 @@ class Completed:
     def __init__(self, fit: ReserveFit, given: Input) -> None:
         self.fit, self.given, self.future = fit, given, fit.projection.future
         self.n_origins, self.n_columns = self.future.shape
-        self.factors = factors_of(fit.projection.expected, self.future)
+        self.factors = factors_of(fit.projection.expected, self.future, fit.triangle.shape[1])
         self.origins, self.columns = [*fit.triangle.origins], grid_labels(fit)
         self.values = self._filled(fit.triangle.incremental, fit.projection.expected)
         self.money = Form(max(money_of(fit).decimals, form_of(given.given).decimals))
@@ -245,7 +250,7 @@ class Completed:
             formula=formula,
         )
 
-    def numbered(self, title: str, numbers: FloatArray, caption: str) -> Table:
+    def numbered(self, title: str, numbers: IntArray, caption: str) -> Table:
         """A whole number for each future cell."""
         frame = grid_frame(np.where(self.future, numbers, np.nan), self.origins, self.columns)
         return Table(title, frame, [WHOLE] * self.n_columns, caption)

@@ -22,7 +22,7 @@ def cash_flows(fit: ReserveFit, completed: Completed) -> tuple[Section, Section]
     flows = fit.cash_flows()
     periods = completed.numbered(
         "Periods ahead",
-        Schedule(fit.triangle, completed.future).period + 1.0,
+        Schedule(fit.triangle, completed.future).period + 1,
         "The future calendar period in which each cell is paid. The cash flows are summed by it.",
     )
     frame = flows.table.dropna(axis=1, how="all")
