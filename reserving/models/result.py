@@ -16,6 +16,7 @@ from reserving.errors import FitError, InputError
 from reserving.exporting import Exportable
 from reserving.models.counts import DispersionCheck
 from reserving.models.estimate import ResidualKind, TweedieEstimate
+from reserving.models.fitted import residual_grid
 from reserving.models.ladder.projection import PatternProjection, PriorProjection
 from reserving.msep import Projection
 from reserving.text import amount, decimals_for, plural, printable
@@ -23,6 +24,7 @@ from reserving.triangle import Triangle
 from reserving.triangle.exclusions import cells_named
 
 if TYPE_CHECKING:
+    from reserving.models.diagnostics import Diagnostics, Holdout
     from reserving.models.samplers import Method
     from reserving.risk.cash_flows import CashFlows
     from reserving.risk.one_year import OneYear
@@ -194,8 +196,26 @@ class ReserveFit(Exportable):
         return self.tweedie.coefficient_table()
 
     def residuals(self, kind: ResidualKind = "pearson") -> pd.DataFrame:
-        """Residuals over √φ; "standardised" also allows for leverage, and "raw" is in money."""
-        return self.triangle.frame(self.tweedie.residuals(kind))
+        """Residuals over √φ or σ; "standardised" also allows for leverage, "raw" is in money."""
+        return self.triangle.frame(residual_grid(self.projection, self.triangle.shape, kind))
+
+    def diagnose(self, *, holdout: int = 1) -> "Diagnostics":
+        """Residuals by period, tests, outlying cells, and `holdout` diagonals held out."""
+        from reserving.models.diagnostics import diagnose
+
+        return diagnose(self, holdout)
+
+    def holdout(self, diagonals: int = 1) -> "Holdout":
+        """Actual against expected payments, from a refit without the latest diagonals."""
+        from reserving.models.diagnostics import hold_out
+
+        return hold_out(self, diagonals)
+
+    def to_statsmodels(self) -> Any:
+        """The mean model of a Tweedie fit, as statsmodels' fitted `GLMResults`."""
+        from reserving.models.to_statsmodels import to_statsmodels
+
+        return to_statsmodels(self.tweedie)
 
     @property
     def by_development(self) -> pd.DataFrame:

@@ -73,7 +73,7 @@ class Links:
         triangle, notes = self.triangle, []
         if (unseen := needed & (self.volumes == 0) & (self.factors == 1)).any():
             notes.append(
-                f"Warning: no origin with payments has a link to {self.reached(unseen)}, so the "
+                f"Warning: every link to {self.reached(unseen)} is missing, excluded or zero, so the "
                 "factor is 1 and the reserve holds nothing for it. Add a tail if payments go on."
             )
         if (odd := needed & ((self.volumes < 0) | (self.factors <= 0))).any():

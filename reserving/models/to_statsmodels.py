@@ -1,0 +1,46 @@
+"""A fitted Tweedie model, handed to statsmodels."""
+
+from typing import Any
+
+import pandas as pd
+
+from reserving.core.design import to_dense
+from reserving.errors import InputError
+from reserving.models.estimate import TweedieEstimate
+
+_LARGEST_DESIGN = 50_000_000
+
+
+def to_statsmodels(estimate: TweedieEstimate) -> Any:
+    """The GLM of payments per unit of exposure, with the same coefficients and covariance.
+
+    A constant φ is the GLM's scale. A modelled one goes into the weights, w/φ, at scale 1.
+    """
+    import statsmodels.api as sm
+
+    selection, design = estimate.selection, estimate.design
+    if design.n_rows * design.n_columns > _LARGEST_DESIGN:
+        raise InputError(
+            f"statsmodels needs the design written out, and {design.n_rows:,}×"
+            f"{design.n_columns:,} is too large for that. Use a coarser grain."
+        )
+    triangle = selection.triangle
+    cells = pd.MultiIndex.from_arrays(
+        [
+            [triangle.origins[row] for row in selection.rows],
+            [triangle.developments[column] for column in selection.columns],
+        ],
+        names=["origin", "development"],
+    )
+    scale, weights = float(estimate.dispersion[0]), selection.sample.weight
+    if estimate.levels.factors:
+        scale, weights = 1.0, weights / estimate.dispersion
+    model = sm.GLM(
+        pd.Series(selection.sample.y, cells, name="payment"),
+        pd.DataFrame(to_dense(design), cells, estimate.structure.basis.names),
+        sm.families.Tweedie(var_power=estimate.power),
+        var_weights=weights,
+    )
+    # Convergence is judged on the coefficients, as negative payments have no deviance.
+    start = estimate.coefficients.copy()
+    return model.fit(start_params=start, scale=scale, tol_criterion="params", tol=1e-7)
