@@ -96,7 +96,9 @@ def test_future_cells_and_no_others_are_shaded_products(written, name):
     top = row_of(sheet, "Development factor")[0].row
     cells = list(sheet.iter_rows(top + 1, top + len(future), 3, 2 + future.shape[1]))
     product = re.compile(rf"=\$B\d+\*[A-Z]+\${top}(\*'Cell factors'![A-Z]+\d+)?")
-    assert [[bool(product.fullmatch(str(c.value))) for c in row] for row in cells] == future.tolist()
+    assert [
+        [bool(product.fullmatch(str(c.value))) for c in row] for row in cells
+    ] == future.tolist()
     assert [[c.fill.fgColor.rgb == "FFDCEDF8" for c in row] for row in cells] == future.tolist()
     assert sheet.freeze_panes == f"B{top}"
     if name in ("swiss", "messy", "inflation"):
@@ -126,7 +128,7 @@ def test_models_names_become_distinct_sheets(written):
 def test_gaps_and_exclusions_show(written):
     sheet = stored(written("messy"))["Completed"]
     assert [cell.value for cell in row_of(sheet, "2")[3:5]] == ["?", "?"]
-    assert [cell.font.strike for cell in row_of(sheet, "4")[1:4]] == [False, True, False]
+    assert [bool(cell.font.strike) for cell in row_of(sheet, "4")[1:4]] == [False, True, False]
 
 
 def test_a_method_without_errors_shows_none(written):
