@@ -1,0 +1,174 @@
+"""A triangle as the model sees it: free of the units of money and exposure, with time in years."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from reserving.core.arrays import BoolArray, FloatArray
+from reserving.errors import FitError, listing
+from reserving.text import amount, plural
+from reserving.triangle import Triangle
+
+_LONGEST_HISTORY = 30
+"""Years. Unlabelled periods are taken to be the longest that keep a triangle within this."""
+_GRAINS = {"year": 1.0, "quarter": 1 / 4, "month": 1 / 12}
+_FEW_PAYMENTS = 15
+_MANY_RECOVERIES = 0.2
+_SWEEPS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """The increments to fit, over `unit`, and what the priors need to know of the two axes."""
+
+    triangle: Triangle
+    active: BoolArray
+    """Origins that have business."""
+    fitted: BoolArray
+    amounts: FloatArray
+    unit: float
+    """About the ultimate of an average origin."""
+    pattern: FloatArray
+    """Rough shares of the ultimate by development period."""
+    years: float
+    """The length of one calendar period."""
+    notes: tuple[str, ...]
+
+    @property
+    def origin_years(self) -> float:
+        return self.years * self.triangle.periods.origin_step
+
+    @property
+    def development_years(self) -> float:
+        return self.years * self.triangle.periods.development_step
+
+    @cached_property
+    def age(self) -> FloatArray:
+        """The middle of each development period, over the mean age at payment."""
+        middles = np.arange(len(self.pattern), dtype=float) + 0.5
+        return middles / float(self.pattern @ middles)
+
+    @cached_property
+    def lateness(self) -> FloatArray:
+        """Log age, centred so that tilting the pattern by it leaves the ultimate as it is."""
+        return np.log(self.age) - float(self.pattern @ np.log(self.age))
+
+    @cached_property
+    def log_exposure(self) -> FloatArray:
+        """Against the average origin's. Zero if there is none."""
+        exposure = self.triangle.exposure
+        if exposure is None:
+            return np.zeros(len(self.active))
+        return np.log(np.where(self.active, exposure / exposure[self.active].mean(), 1.0))
+
+
+def cells_to_fit(triangle: Triangle) -> Cells:
+    """Every observed cell that is not excluded, in the origins that have business."""
+    available = triangle.observed & ~triangle.excluded
+    increments = np.where(available, triangle.incremental, 0.0)
+    if not (increments > 0).any():
+        cause = "there are only recoveries" if increments.any() else "every payment is zero"
+        raise FitError(f"There is nothing to project: {cause}. Check that the data is right.")
+    active, notes = _active_origins(triangle, available)
+    fitted = available & active[:, None]
+    sizes, by_development = _rough_fit(np.maximum(increments, 0.0), fitted)
+    unit = float(sizes[active].mean() * by_development.sum())
+    years, grain_notes = _calendar_years(triangle)
+    notes += grain_notes + _thin_data_notes(triangle, fitted, increments)
+    pattern = by_development / by_development.sum()
+    amounts = increments[fitted] / unit
+    return Cells(triangle, active, fitted, amounts, unit, pattern, years, tuple(notes))
+
+
+def _rough_fit(payments: FloatArray, fitted: BoolArray) -> tuple[FloatArray, FloatArray]:
+    """Origins' relative sizes and mean payments by development: a chain ladder held off zero."""
+    by_row, by_column = payments.sum(axis=1), payments.sum(axis=0)
+    ballast = by_row[by_row > 0].mean() / 20
+    sizes = np.ones(len(payments))
+    for _ in range(_SWEEPS):
+        means = by_column / np.where(by_column > 0, sizes @ fitted, 1.0)
+        sizes = (by_row + ballast) / (fitted @ means + ballast)
+    return sizes, means
+
+
+def _origins(triangle: Triangle, chosen: BoolArray) -> str:
+    return f"origin {listing((triangle.origins[i] for i in np.flatnonzero(chosen)), 12)}"
+
+
+def _active_origins(triangle: Triangle, available: BoolArray) -> tuple[BoolArray, list[str]]:
+    """Origins with exposure or, if none is given, all but the zeros before the first payment."""
+    paid = np.nan_to_num(triangle.incremental).any(axis=1) | (triangle.latest != 0)
+    has_future = triangle.future.any(axis=1)
+    if triangle.exposure is not None:
+        active = triangle.exposure > 0
+        notes = ["Origins are drawn towards their exposure, as far as the triangle bears it out."]
+        unknown = ~active & (triangle.exposure != 0)
+        if (unknown & has_future).any():
+            notes.append(
+                f"Warning: {_origins(triangle, unknown & has_future)} gets no reserve, because "
+                "nothing is paid and its exposure is missing or negative. Give its exposure."
+            )
+        if (empty := ~active & ~unknown).any():
+            notes.append(f"No exposure, so not fitted and no reserve: {_origins(triangle, empty)}.")
+        return active, notes
+
+    active = np.logical_or.accumulate(paid) | ~triangle.observed.any(axis=1)
+    notes = ["There is no exposure, so each origin is drawn towards its neighbours."]
+    if not active.all():
+        notes.append(
+            "Unpaid and older than the first payment, so taken to have no business and no "
+            f"reserve: {_origins(triangle, ~active)}."
+        )
+    unpaid = active & has_future & ~(paid & available.any(axis=1))
+    if unpaid.any():
+        notes.append(
+            f"Warning: {_origins(triangle, unpaid)} has no payment to fit, so its reserve rests on "
+            "the origins beside it. Give the exposure, with zero where there was no business."
+        )
+    return active, notes
+
+
+def _calendar_years(triangle: Triangle) -> tuple[float, list[str]]:
+    periods = triangle.periods
+    if periods.months is not None:
+        return periods.months / 12, []
+    history = (triangle.valuation + 1) / periods.origin_step
+    grain = next(
+        (g for g, years in _GRAINS.items() if history * years <= _LONGEST_HISTORY), "month"
+    )
+    note = (
+        f"{'The' if grain == 'year' else 'Warning: the'} length of the periods is not known, so an "
+        f"origin period was taken to be a {grain}. The priors depend on it: if it is wrong, give "
+        "origin_months and development_months."
+    )
+    return _GRAINS[grain] / periods.origin_step, [note]
+
+
+def _thin_data_notes(triangle: Triangle, fitted: BoolArray, increments: FloatArray) -> list[str]:
+    notes = []
+    n_paid = int((increments > 0).sum())
+    if n_paid < _FEW_PAYMENTS:
+        notes.append(
+            f"Warning: with payments in only {plural(n_paid, 'cell')}, the reserve and its range "
+            "rest largely on the priors. Merge this triangle with a similar one if you can."
+        )
+    unseen = ~fitted.any(axis=0) & triangle.future.any(axis=0)
+    if unseen.any():
+        labels = (triangle.developments[j] for j in np.flatnonzero(unseen))
+        notes.append(
+            f"Warning: there is no cell to fit at development {listing(labels, 12)}, so its "
+            "payments are read off the curve through the other periods."
+        )
+    recovered, paid = -increments[increments < 0].sum(), increments[increments > 0].sum()
+    if recovered:
+        notes.append(
+            f"Recoveries of {amount(recovered)} in {plural(int((increments < 0).sum()), 'cell')} "
+            "are projected beside the payments, and the reserve is net of them."
+        )
+    if recovered > _MANY_RECOVERIES * paid:
+        notes.append(
+            f"Warning: recoveries are {recovered / paid:.0%} of payments. The priors are for paid "
+            "claims, where they are rare. If these amounts are incurred, use Mack's model."
+        )
+    return notes
