@@ -62,7 +62,8 @@ class Component:
     start: int
     shape: FloatArray
     median: float
-    coupling: float
+    coupled: bool = True
+    """Whether σ tends to be larger in a noisier triangle."""
 
     @cached_property
     def block(self) -> slice:
@@ -120,8 +121,8 @@ class Effects:
         )
         pattern = centred_walk(cells.lateness)
         return (
-            *(Component(*each, coupling=priors.coupling) for each in coupled),
-            Component("pattern walk", development, pattern, priors.pattern_walk, 0.0),
+            *(Component(*each) for each in coupled),
+            Component("pattern walk", development, pattern, priors.pattern_walk, coupled=False),
         )
 
     @cached_property

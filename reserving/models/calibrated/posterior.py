@@ -76,11 +76,11 @@ class Posterior:
             score -= self.prior_precision @ (theta - self.prior_mean)
             covariance = Cholesky(information + self.prior_precision).inverse()
             step = covariance @ score
-            longest = float(np.abs(step).max())
+            longest: float = np.abs(step).max()
             if longest < _TOLERANCE:
                 return theta, covariance, fit
             if previous is not None:
-                shrinkage = 1 - step @ previous / (previous @ previous)
+                shrinkage = 1 - float(step @ previous / (previous @ previous))
                 share = min(max(share / max(shrinkage, 0.5), 0.05), 1.0)
             theta, start, previous = theta + min(share, 1 / longest) * step, fit.coefficients, step
         raise ConvergenceError("The variance components did not settle")
@@ -169,7 +169,9 @@ def _prior_of_theta(effects: Effects) -> tuple[FloatArray, FloatArray]:
     grain = cells.development_years ** (1 - priors.power) / cells.origin_years
     medians = [*(each.median for each in components), priors.noise * np.sqrt(grain)]
     own = np.array([*(priors.spread for _ in components), 0.0, priors.noise_slope_spread])
-    shared = priors.noise_spread * np.array([*(each.coupling for each in components), 1.0, 0.0])
+    shared = priors.noise_spread * np.array(
+        [*(priors.coupling * each.coupled for each in components), 1.0, 0.0]
+    )
     covariance = np.diag(own**2) + np.outer(shared, shared)
     return np.append(np.log(medians), priors.noise_slope), Cholesky(covariance).inverse()
 

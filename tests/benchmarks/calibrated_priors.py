@@ -1,0 +1,205 @@
+"""How the calibrated model's priors are chosen, on Schedule P triangles outside Meyers' 200.
+
+    python -m tests.benchmarks.calibrated_priors check    ranges by line, size and valuation
+    python -m tests.benchmarks.calibrated_priors drop     what each part of the model is worth
+    python -m tests.benchmarks.calibrated_priors search [NAME ...]    one round of the search
+
+Each takes a few minutes. Meyers' 200 are removed as the data is read.
+"""
+
+import sys
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import gammaincinv
+
+import reserving as rs
+from reserving.core.threads import one_blas_thread
+from reserving.models.calibrated.model import fit_with
+from reserving.models.calibrated.priors import Priors
+from reserving.portfolio import scoring
+from tests.support import PUBLIC_DATA, upper
+
+WINDOWS = ((1988, 10), (1988, 7), (1991, 7))
+"""First origin and size of the squares that are scored. Each is cut at its last origin's end."""
+OTHER_WINDOWS = ((1989, 8), (1988, 5), (1993, 5))
+LEAST_MEAN_PAYMENT = 20
+DRAWS = 1_000
+STEP = 1.5
+OFF = 1e-3
+PARTS = {
+    "calendar walk": {"calendar_walk": OFF},
+    "calendar shock": {"calendar_shock": OFF},
+    "all three speed terms": {"speed_drift": OFF, "speed_walk": OFF, "speed_shock": OFF},
+    "speed drift": {"speed_drift": OFF},
+    "speed walk": {"speed_walk": OFF},
+    "speed shock": {"speed_shock": OFF},
+    "drawing origins together": {"origin_shock": 3.0},
+    "power of exposure": {"elasticity": 0.0},
+    "smoothing of the pattern": {"pattern_walk": 20.0},
+    "dispersion by age": {"noise_slope": 0.0, "noise_slope_spread": OFF},
+    "learning the components": {"spread": OFF, "coupling": 0.0},
+    "coupling to the noise": {"coupling": 0.0},
+    "recoveries": {"recovery": -20.0, "recovery_spread": OFF, "recovery_walk": OFF}
+    | {"recovery_slope_spread": OFF},
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    line: str
+    company: int
+    window: tuple[int, int]
+    triangle: rs.Triangle
+    outcome: float
+
+    @property
+    def mean_payment(self):
+        return self.triangle.latest.sum() / self.triangle.observed.sum()
+
+    @property
+    def comparable(self):
+        """Like Meyers' triangles, judged only by what was known at the valuation."""
+        triangle = self.triangle
+        return (
+            triangle.exposure is not None
+            and (triangle.latest[:-1] > 0).all()
+            and self.mean_payment >= LEAST_MEAN_PAYMENT
+        )
+
+
+def read_cases(windows):
+    table = pd.read_csv(PUBLIC_DATA / "schedule_p_cumulative.csv")
+    meyers = pd.read_csv(PUBLIC_DATA / "meyers200.csv", usecols=["line", "company"])
+    kept_for_scoring = set(meyers.itertuples(index=False, name=None))
+    for key, rows in table.sort_values(["origin", "development"]).groupby(["line", "company"]):
+        if key in kept_for_scoring:
+            continue
+        paid, premium = (rows[name].to_numpy(float).reshape(10, 10) for name in ("paid", "premium"))
+        for first, size in windows:
+            origins = slice(first - 1988, first - 1988 + size)
+            square, exposure = paid[origins, :size], premium[origins, 0]
+            exposure = exposure if (exposure > 0).all() else None
+            triangle = rs.Triangle(upper(square), True, exposure=exposure)
+            if (triangle.incremental > 0).any():
+                outcome = square[:, -1].sum() - triangle.latest.sum()
+                yield Case(*key, (first, size), triangle, outcome)
+
+
+def smooth_draws(forecast, rng):
+    """Total reserves whose random numbers do not change with the priors, as Poisson counts would.
+
+    Given the cells' means, all payments are one gamma amount and all recoveries another.
+    """
+    means, dispersions = forecast.scenarios(DRAWS, rng)
+    ratios = forecast.recovery_ratios[np.nonzero(forecast.future)[1]]
+    totals = []
+    for cells in (means, means * ratios):
+        mean = cells.sum(axis=1)
+        scale = (dispersions * cells**forecast.effects.priors.power).sum(axis=1) / mean
+        totals.append(scale * gammaincinv(mean / scale, rng.random(DRAWS)))
+    return forecast.effects.cells.unit * (totals[0] - totals[1])
+
+
+def kernel_score(draws, outcome):
+    """2·E√|X-y| / E√|X-X'| + log E√|X-X'|; lower is better.
+
+    It is proper, so neither a wider nor a narrower range than the true one gains. Differences in
+    it have no unit, so large triangles do not outweigh small ones.
+    """
+    spread = np.mean([np.sqrt(np.abs(draws - np.roll(draws, k))).mean() for k in range(1, 9)])
+    return 2 * np.sqrt(np.abs(draws - outcome)).mean() / spread + np.log(spread)
+
+
+@one_blas_thread
+def scored(cases, priors, *, exposure=True, smooth=True):
+    rows = []
+    for seed, case in enumerate(cases):
+        triangle = case.triangle if exposure else case.triangle.without_exposure()
+        forecast, rng = fit_with(triangle, priors).projection, np.random.default_rng(seed)
+        draws = smooth_draws(forecast, rng) if smooth else forecast.draw(DRAWS, rng).sum(axis=1)
+        rows.append(
+            {
+                "line": case.line,
+                "company": case.company,
+                "window": case.window,
+                "size": case.mean_payment,
+                "score": kernel_score(draws, case.outcome) if smooth else np.nan,
+                # The data is in whole thousands.
+                "percentile": scoring.percentile(draws, case.outcome, rng.random(), 0.5),
+                "error": scoring.log_error(forecast.expected[forecast.future].sum(), case.outcome),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def summary(results):
+    percentiles = results["percentile"].to_numpy()
+    return (
+        f"n {len(results):3}  K-S {100 * scoring.ks_distance(percentiles):4.1f}  "
+        f"inside 90% {scoring.coverage(percentiles, 0.9):.1%}  below {(percentiles < 0.05).mean():.1%}"
+        f"  inside 50% {scoring.coverage(percentiles, 0.5):.1%}  error {results['error'].median():.3f}"
+    )
+
+
+def change(results, base):
+    """The mean change of score, and its standard error with each company as one cluster."""
+    differences = results["score"] - base["score"]
+    by_company = (differences - differences.mean()).groupby(base["company"]).sum()
+    return differences.mean(), np.sqrt((by_company**2).sum()) / len(differences)
+
+
+def report(name, results, base):
+    print(
+        "{:42} {:+.4f} ± {:.4f} ".format(name, *change(results, base)), summary(results), flush=True
+    )
+
+
+def search(names):
+    """Move each constant up or down a step, if that gains more than two standard errors."""
+    cases, priors = [case for case in read_cases(WINDOWS) if case.comparable], Priors()
+    best = {exposure: scored(cases, priors, exposure=exposure) for exposure in (True, False)}
+    report("start", best[True], best[True])
+    for name in names or [field.name for field in fields(Priors)]:
+        exposure, value = not name.endswith("without_exposure"), getattr(priors, name)
+        origin = 1.0 if name == "power" else 0.0
+        for factor in (STEP, 1 / STEP):
+            tried = replace(priors, **{name: origin + (value - origin) * factor})
+            results = scored(cases, tried, exposure=exposure)
+            report(f"{name} = {getattr(tried, name):.3g}", results, best[exposure])
+            mean, error = change(results, best[exposure])
+            if mean < -2 * error:
+                priors, best[exposure] = tried, results
+                best[not exposure] = scored(cases, priors, exposure=not exposure)
+                break
+    print(priors)
+
+
+def drop():
+    cases = [case for case in read_cases(WINDOWS) if case.comparable]
+    base = scored(cases, Priors())
+    report("the whole model", base, base)
+    report("without exposure", scored(cases, Priors(), exposure=False), base)
+    for name, changes in PARTS.items():
+        report(f"without {name}", scored(cases, Priors(**changes)), base)
+
+
+def check():
+    cases = list(read_cases(WINDOWS + OTHER_WINDOWS))
+    for exposure in (True, False):
+        chosen = [case for case in cases if case.comparable]
+        results = scored(chosen, Priors(), exposure=exposure, smooth=False)
+        results["size"] = pd.cut(results["size"], [0, 100, 600, np.inf])
+        whole = results[results["window"] == WINDOWS[0]]
+        print(f"{'With' if exposure else 'Without'} exposure; line and size are of the 10×10")
+        for table, column in ((results, "window"), (whole, "line"), (whole, "size")):
+            for label, group in table.groupby(column, observed=True):
+                print(f"  {label!s:16}", summary(group), flush=True)
+    rest = [case for case in cases if case.window == WINDOWS[0] and not case.comparable]
+    print("The other 10×10   ", summary(scored(rest, Priors(), smooth=False)))
+
+
+if __name__ == "__main__":
+    task, *names = sys.argv[1:] or ["check"]
+    {"check": check, "drop": drop, "search": lambda: search(names)}[task]()
