@@ -1,8 +1,13 @@
 """Tables printed in the papers."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from reserving.triangle import Triangle
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _SWISS_PAYMENTS = """
 17841110 7442433  895413 407744 207130  61569  15978  24924  1236 15643 321
@@ -27,6 +32,28 @@ _SWISS_COUNTS = """
 5390 2224 223
 """
 _SWISS_CLAIMS = (112953, 110364, 105400, 102067, 99124, 101460, 94753, 92326, 89545)
+_CANADIAN = """
+3 1 2757520 159108 217151 63191
+3 2  130535   7175  14506  4598
+3 3  247424  15663  31964  9589
+3 4  156871   7694  22884  7964
+3 5   64130   3241   6560  1752
+2 1  130706   7910  13792  4055
+2 2    7233    431   1001   380
+2 3   15868   1080   2695   701
+2 4   17707    888   3054   983
+2 5    4039    209    487   114
+1 1  163544   9862  19346  5552
+1 2    9726    572   1430   439
+1 3   20369   1382   3546  1011
+1 4   21089   1052   3618  1281
+1 5    4869    250    613   178
+0 1  273944  17226  37730 11809
+0 2   21504   1207   3421  1088
+0 3   37666   2502   7565  2383
+0 4   56730   2756  11345  3971
+0 5    8601    461   1291   382
+"""
 
 
 def swiss_motor() -> Triangle:
@@ -34,7 +61,26 @@ def swiss_motor() -> Triangle:
 
     The data of Wüthrich (2003), as printed by Boucher & Davidov (2012).
     """
-    return Triangle(_padded(_SWISS_PAYMENTS), counts=_padded(_SWISS_COUNTS), exposure=_SWISS_CLAIMS)
+    return Triangle(
+        _padded(_SWISS_PAYMENTS),
+        counts=_padded(_SWISS_COUNTS),
+        exposure=_SWISS_CLAIMS,
+        origin_months=12,
+        development_months=12,
+    )
+
+
+def canadian_motor() -> "pd.DataFrame":
+    """Canadian private car liability, policy years 1956 and 1957, by merit rating and class.
+
+    `Insured` is in car years, and `Premium` and `Cost` in thousands of dollars. The data of
+    Bailey & Simon (1960), as printed by Quijano & Garrido (2014).
+    """
+    import pandas as pd
+
+    rows = [[int(word) for word in line.split()] for line in _CANADIAN.strip().splitlines()]
+    names = ["Merit", "Class", "Insured", "Premium", "Claims", "Cost"]
+    return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="Group"), names)
 
 
 def _padded(text: str) -> list[list[float]]:

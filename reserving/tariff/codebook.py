@@ -49,6 +49,14 @@ class LevelOptions:
         return [*(() if self.base == "first" else self.base), *self.merge, *self.bands]
 
 
+def factor_names(option: str, given: object) -> tuple[str, ...]:
+    """A list of columns, or one column, as a tuple."""
+    names = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
+    if given is not None and not all(isinstance(name, str) for name in names):
+        raise InputError(f"{option} takes names of columns, as in ['Bonus', 'Make'].")
+    return () if given is None else tuple(map(str, names))
+
+
 class Codebook:
     """The variables of one table. All parts of a model share them, and so their levels."""
 
@@ -59,11 +67,13 @@ class Codebook:
         self._variables: dict[Request, Variable] = {}
         self._values: dict[Variable, NDArray[Any]] = {}
 
-    def structure(self, factors: Sequence[str] = (), formula: str | None = None) -> Structure:
-        """The factors' main effects, and the formula's terms."""
+    def structure(
+        self, factors: Sequence[str] = (), formula: str | None = None, known: Iterable[str] = ()
+    ) -> Structure:
+        """The factors' main effects, and the formula's terms. Columns `known` are factors too."""
         requests: list[tuple[Request, ...]] = [(Request("factor", f, f),) for f in factors]
         requests += parse(formula) if formula else []
-        declared = {*factors, *self.options._named()}
+        declared = {*factors, *known, *self.options._named()}
         terms, offsets = [], []
         for parts in requests:
             if all(each.kind != "offset" for each in parts):
@@ -81,6 +91,12 @@ class Codebook:
                 "rate it by credibility."
             )
         return structure
+
+    def factor(self, name: str) -> Factor:
+        """One column's levels, however many."""
+        factor = self._get(Request("factor", name, name), set())
+        assert isinstance(factor, Factor)
+        return factor
 
     def coded(self, *structures: Structure) -> Coded:
         values = {each: self._values[each] for one in structures for each in one.variables}

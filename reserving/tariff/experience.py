@@ -46,6 +46,7 @@ def check_experience(
     exposure: str | None = None,
     claims: str | None = None,
     cost_squared: str | None = None,
+    keep_unexposed: bool = False,
 ) -> Experience:
     """Read the named columns. Whatever is left out or counted otherwise is in the notes."""
     columns.require_table(table)
@@ -63,10 +64,10 @@ def check_experience(
     else:
         weights = numbers(table, exposure, non_negative=True)
 
-    if not weights.all():
+    if not weights.any():
+        raise InputError(f"{place(table, str(exposure))} is 0 in every row. Check the column.")
+    if not keep_unexposed and not weights.all():
         kept = weights > 0
-        if not kept.any():
-            raise InputError(f"{place(table, str(exposure))} is 0 in every row. Check the column.")
         notes += _unexposed_notes(table, ~kept, amounts, counts)
         table, weights, amounts = table.loc[kept], weights[kept], amounts[kept]
         counts, squares = (None if each is None else each[kept] for each in (counts, squares))

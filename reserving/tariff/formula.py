@@ -22,6 +22,8 @@ def parse(formula: str) -> list[tuple[Request, ...]]:
     from formulaic.errors import FormulaicError  # type: ignore[import-untyped]
     from formulaic.formula import Formula, SimpleFormula  # type: ignore[import-untyped]
 
+    if not isinstance(formula, str):
+        raise InputError(f"A formula is text such as 'a + b + a:b', not {formula!r}.")
     try:
         parsed = Formula(formula.strip().removeprefix("~"))
     except (FormulaicError, SyntaxError, ValueError) as error:
@@ -67,3 +69,16 @@ def _request(text: str, method: str) -> Request:
                 f"{curve}(age, {keyword}=4)."
             )
     return Request("expression", text, text)
+
+
+def factor_columns(formula: str | None) -> set[str]:
+    """The columns that a formula may use as factors."""
+    requests = [each for term in (parse(formula) if formula else []) for each in term]
+    return {each.source for each in requests if each.kind in ("factor", "column")}
+
+
+def without_offsets(formula: str | None) -> str | None:
+    if not formula:
+        return None
+    offsets = [term[0].name for term in parse(formula) if term[0].kind == "offset"]
+    return " - ".join([formula, *offsets])

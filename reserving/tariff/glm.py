@@ -20,7 +20,8 @@ from reserving.tariff.relativities import Effects
 from reserving.tariff.structure import Coded, Structure
 from reserving.tariff.variables import Factor
 
-Scale = Literal["pearson", "deviance", "one"]
+Scale = Literal["pearson", "deviance", "one"] | float
+"""How φ is estimated, or its value."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,9 +93,13 @@ class Glm:
         return statistic / self.degrees_of_freedom if self.degrees_of_freedom > 0 else np.nan
 
     @property
+    def estimates_phi(self) -> bool:
+        return self.scale in ("pearson", "deviance")
+
+    @property
     def phi(self) -> float:
-        if self.scale == "one":
-            return 1.0
+        if not self.estimates_phi:
+            return 1.0 if self.scale == "one" else float(self.scale)
         return self.per_degree(self.pearson if self.scale == "pearson" else self.deviance)
 
     @cached_property
@@ -105,7 +110,7 @@ class Glm:
         weights = model.working_weights(self.mean[rows], self.weights[rows], self.power)
         covariance = np.zeros((self.structure.n_slots,) * 2)
         covariance[np.ix_(free, free)] = self.phi * model.information(weights).inverse()
-        df = None if self.scale == "one" else self.degrees_of_freedom
+        df = self.degrees_of_freedom if self.estimates_phi else None
         return Effects(self.book, self.predictor, covariance, df)
 
     @property
@@ -121,7 +126,7 @@ class Glm:
             self.power,
             offset=self.offset,
             phi=self.scale,
-            claimless=self.predictor.claimless,
+            claimless=self.identified.claimless,
             link=self.predictor.link,
             part=self.part,
         )

@@ -10,10 +10,11 @@ from scipy.linalg import lapack
 from reserving.core.arrays import BoolArray, FloatArray, IntArray, sum_by
 from reserving.errors import InputError, listing
 from reserving.tariff.design import BlockDesign
-from reserving.tariff.structure import Coded, Structure
+from reserving.tariff.structure import Coded, Structure, Term
 
 FREE, BASE, ALIASED, NO_CLAIMS, NO_DATA = "", "base", "aliased", "no claims", "no data"
-STATUSES = (FREE, BASE, ALIASED, NO_CLAIMS, NO_DATA)
+AS_BASE = "as base"
+STATUSES = (FREE, BASE, ALIASED, NO_CLAIMS, NO_DATA, AS_BASE)
 
 Claimless = Literal["zero", "base"]
 """What a level without claims gets: a relativity of 0, its estimate, or that of the base."""
@@ -40,20 +41,18 @@ class Identified:
     def design(self, coded: Coded) -> BlockDesign:
         return BlockDesign(coded.n_rows, self.structure.blocks(coded), self.free)
 
-    def notes(self, part: str) -> list[str]:
-        """Warnings on the slots that could not be estimated, in the model of this `part`."""
-        outcome = {
-            NO_CLAIMS: "so the rate there is 0, which is no price to charge"
-            if self.claimless == "zero"
-            else f"so the {part} there is taken as at the base level",
-            NO_DATA: "so rows there cannot be priced",
-        }
-        notes = []
-        for status, cause in ((NO_CLAIMS, "no claims"), (NO_DATA, "no exposure")):
-            if names := self._names(status):
+    def notes(self, part: str, beside: Structure | None = None) -> list[str]:
+        """Warnings on slots that are not estimated, but for those of the model `beside`."""
+        notes, told = [], () if beside is None else beside.terms
+        for status, cause, outcome in (
+            (NO_CLAIMS, "no claims", "the rate there is 0, which is no price to charge"),
+            (AS_BASE, "no claims", f"the {part} there is taken as at the base level"),
+            (NO_DATA, "no exposure", "rows there cannot be priced"),
+        ):
+            if names := self._names(status, told):
                 notes.append(
-                    f"Warning: the {part} model has {cause} at {names}, {outcome[status]}. Merge "
-                    "such levels with others."
+                    f"Warning: the {part} model has {cause} at {names}, so {outcome}. Merge such "
+                    "levels with others."
                 )
         if names := self._names(ALIASED):
             notes.append(
@@ -63,10 +62,10 @@ class Identified:
             )
         return notes
 
-    def _names(self, status: str) -> str:
+    def _names(self, status: str, told: tuple[Term, ...] = ()) -> str:
         found = []
         for term, slots in self.structure.slots.items():
-            if (chosen := self.status[slots] == status).any():
+            if term not in told and (chosen := self.status[slots] == status).any():
                 labels = [repr(each) for each in np.array(term.labels())[chosen].tolist()]
                 found.append(f"{term.name} {listing(labels, 12)}" if term.factors else term.name)
         return "; ".join(found)
@@ -91,7 +90,7 @@ def identify(
         repeats = term.n_slots // term.n_cells
         if not term.numbers:
             _require_positive(term.name, np.array(term.labels())[~unpaid & (totals <= 0)].tolist())
-            status[slots][unpaid] = NO_CLAIMS
+            status[slots][unpaid] = NO_CLAIMS if claimless == "zero" else AS_BASE
             if claimless == "zero":
                 rated &= ~unpaid[cells]
         status[slots][np.tile(empty, repeats)] = NO_DATA

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from reserving.core.arrays import FloatArray
+from reserving.core.arrays import BoolArray, FloatArray
 from reserving.errors import InputError, listing
 from reserving.tariff import columns
 from reserving.tariff.columns import UnseenLevelError, rows_named
-from reserving.tariff.identify import NO_CLAIMS, NO_DATA, STATUSES, Claimless, Identified
+from reserving.tariff.identify import NO_CLAIMS, NO_DATA, STATUSES, Identified
 from reserving.tariff.structure import Coded, Structure, Term
-from reserving.tariff.variables import Number, variable_from_dict, variable_to_dict
+from reserving.tariff.variables import Factor, Number, variable_from_dict, variable_to_dict
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,14 +24,13 @@ class Predictor:
     structure: Structure
     estimates: FloatArray
     status: NDArray[np.str_]
-    claimless: Claimless
     link: float = 0.0
 
     @classmethod
     def of(cls, identified: Identified, coefficients: FloatArray, link: float = 0.0) -> Self:
         estimates = np.zeros(identified.structure.n_slots)
         estimates[identified.free] = coefficients
-        return cls(identified.structure, estimates, identified.status, identified.claimless, link)
+        return cls(identified.structure, estimates, identified.status, link)
 
     def predict(self, table: pd.DataFrame) -> FloatArray:
         columns.require_table(table)
@@ -46,6 +45,19 @@ class Predictor:
             )
         return values
 
+    def knows(self, table: pd.DataFrame) -> BoolArray:
+        """The rows whose levels, and combinations of levels, were all fitted."""
+        factors = [each for each in self.structure.variables if isinstance(each, Factor)]
+        codes = {each: each.codes(table) for each in factors}
+        known = np.ones(len(table), bool)
+        for each in codes.values():
+            known &= each >= 0
+        coded = Coded(len(table), {key: np.maximum(each, 0) for key, each in codes.items()})
+        for term, slots in self.structure.slots.items():
+            if term.factors:
+                known &= (self.status[slots] != NO_DATA)[term.cells(coded)]
+        return known
+
     def at(self, coded: Coded) -> FloatArray:
         """The mean of rows that are already coded."""
         linear = np.full(coded.n_rows, self.estimates[0])
@@ -55,7 +67,7 @@ class Predictor:
             linear += self.effect(term, coded)
         values = self.from_link(linear)
         for term, slots in self.structure.slots.items():
-            if self.claimless == "zero" and (zero := self.status[slots] == NO_CLAIMS).any():
+            if (zero := self.status[slots] == NO_CLAIMS).any():
                 values[zero[term.cells(coded)]] = 0.0
         return values
 
@@ -86,7 +98,6 @@ class Predictor:
         variables = self.structure.variables
         return {
             "link": self.link,
-            "claimless": self.claimless,
             "variables": [variable_to_dict(each) for each in variables],
             "offsets": [variables.index(each) for each in self.structure.offsets],
             "intercept": float(self.estimates[0]),
@@ -112,13 +123,11 @@ class Predictor:
             estimates += map(float, each["estimates"])
             status += each["status"]
         offsets = [each for i in content["offsets"] if isinstance(each := variables[i], Number)]
-        known = set(status) <= set(STATUSES) and content["claimless"] in ("zero", "base")
-        if not known or len(offsets) != len(content["offsets"]):
+        if not set(status) <= set(STATUSES) or len(offsets) != len(content["offsets"]):
             raise ValueError("a status or an offset is not known")
         return cls(
             Structure(tuple(terms), tuple(offsets)),
             np.array(estimates),
             np.array(status),
-            content["claimless"],
             float(content["link"]),
         )

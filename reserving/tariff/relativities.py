@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri, stdtrit
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from reserving.core.arrays import FloatArray
 from reserving.tariff.codebook import Codebook
@@ -40,9 +40,9 @@ class Effects:
     def relativities(self) -> pd.DataFrame:
         predictor, status = self.predictor, self.predictor.status
         log_ratio, variance = self._log_ratios()
-        has_error = (status == FREE) | (status == BASE) | (variance > 0)
+        has_error = (status == FREE) | (status == BASE)
         margin = np.where(has_error, self._reach * np.sqrt(np.maximum(variance, 0.0)), np.nan)
-        zero = (status == NO_CLAIMS) & (predictor.claimless == "zero")
+        zero = status == NO_CLAIMS
         unknown = zero | (status == NO_DATA)
         log_ratio = np.where(unknown, np.nan, log_ratio)
         with np.errstate(over="ignore"):
@@ -82,8 +82,6 @@ class Effects:
 
     def coefficients(self) -> pd.DataFrame:
         """The estimated slots on the scale of the link, each with its Wald test."""
-        from scipy.special import ndtr, stdtr
-
         free, df = self.predictor.status == FREE, self.degrees_of_freedom
         estimate, error = self.predictor.estimates[free], np.sqrt(self.covariance.diagonal()[free])
         with np.errstate(divide="ignore", invalid="ignore"):

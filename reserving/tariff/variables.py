@@ -28,10 +28,15 @@ class Factor:
     edges: list[float] | None = None
     condition: str | None = None
 
-    def encode(self, table: pd.DataFrame) -> NDArray[Any]:
+    def codes(self, table: pd.DataFrame) -> NDArray[Any]:
+        """Each row's level, or -1 for one that was not fitted."""
         codes, labels = raw_levels(table, self.name, self.edges, self.condition)
-        levels = np.array([self.members.get(each, -1) for each in labels], np.int32)[codes]
+        return np.array([self.members.get(each, -1) for each in labels], np.int32)[codes]
+
+    def encode(self, table: pd.DataFrame) -> NDArray[Any]:
+        levels = self.codes(table)
         if (levels < 0).any():
+            codes, labels = raw_levels(table, self.name, self.edges, self.condition)
             unseen = [repr(labels[code]) for code in np.unique(codes[levels < 0])]
             raise UnseenLevelError(
                 f"{columns.place(table, self.name)}, {columns.rows_named(table, levels < 0)}: the "
