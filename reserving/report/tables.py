@@ -25,6 +25,7 @@ _HEADINGS = {
     "process_se": "Process error",
     "rmsep": "√MSEP",
     "sd": "Standard deviation",
+    "z": "z",
     "std_error": "Standard error",
 }
 _FORMS = {"aic": Form(1), "cv": SHARE, "p_value": FINE, "power": FINE}

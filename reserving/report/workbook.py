@@ -16,7 +16,7 @@ from reserving.report.tables import cell_text, full_caption, number, text_column
 from reserving.text import inert, printable
 
 _LINE_HEIGHT, _TALLEST_ROW, _LONGEST_TEXT = 15, 409, 32_767
-_UPRIGHT_WIDTH, _PAGE_WIDTH = 150, 240
+_UPRIGHT_WIDTH, _PAGE_WIDTH = 135, 240
 """Characters that can be read when shrunk to the width of a page, upright or on its side."""
 
 

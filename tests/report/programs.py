@@ -24,7 +24,9 @@ def libreoffice(workbooks, folder):
 
 def chromium(page, folder):
     """The page's DOM once it has loaded, and the lines of its console."""
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync", "--disable-background-networking", "--disable-component-update", "--allow-file-access-from-files", "--enable-logging=stderr", "--dump-dom"]
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
+    flags += ["--disable-background-networking", "--disable-component-update"]
+    flags += ["--allow-file-access-from-files", "--enable-logging=stderr", "--dump-dom"]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         flags.append("--no-sandbox")
     names = ["chromium", "chromium-browser", "google-chrome"]

@@ -8,8 +8,9 @@ import pandas as pd
 from reserving.errors import FitError
 from reserving.models.result import ReserveFit
 from reserving.report import plots
-from reserving.report.document import Block, Chart, Form, Picture, Section, Table
-from reserving.report.plots.fitted import Quantity
+from reserving.report.contents.grids import money_of
+from reserving.report.document import Block, Chart, Form, Picture, Remarks, Section, Table
+from reserving.report.plots.fitted import Along, Quantity
 from reserving.report.tables import FINE, SHARE, figures, tabulate
 
 _CURVES: dict[Quantity, str] = {
@@ -17,6 +18,12 @@ _CURVES: dict[Quantity, str] = {
     "severity": "The size of one payment, as the model implies.",
     "dispersion": "One φ for all periods ties severity to frequency. Where late payments are few "
     "but large, φ has to rise.",
+}
+_PANELS: dict[Along, str] = {
+    "calendar": "The line is a smooth. About 19 in 20 residuals belong in the grey band.",
+    "origin": "A line that strays from zero shows a pattern that the model misses.",
+    "development": "Scatter that widens or narrows calls for a model of the dispersion.",
+    "expected": "Scatter that changes with size calls for another power p.",
 }
 
 
@@ -32,7 +39,9 @@ def parameters(fit: ReserveFit) -> Section:
     blocks: list[Block] = [*_statistics(fit)]
     if (periods := _if_it_has(lambda: fit.by_development)) is not None:
         periods = periods.dropna(axis=1, how="all")
-        shown = [name for name in _CURVES if name in periods]
+        # Without counts, one φ makes these curves mere powers of the mean.
+        telling = "observed_frequency" in periods or fit.tweedie.levels.factors
+        shown = [name for name in _CURVES if name in periods and telling]
         blocks += [
             Picture(partial(plots.by_development, fit, quantity=name), _CURVES[name])
             for name in shown
@@ -57,6 +66,37 @@ def parameters(fit: ReserveFit) -> Section:
             tabulate("Coefficients", terms, caption, forms=dict.fromkeys(terms.columns, FINE))
         )
     return Section("Parameters", blocks)
+
+
+def diagnostics(fit: ReserveFit) -> list[Section]:
+    """Tests and plots of the residuals, and for the workbook the residuals themselves."""
+    try:
+        found = fit.diagnose()
+    except FitError as error:
+        return [Section("Diagnostics", [Remarks([f"There are no diagnostics. {error}"])])]
+    amounts = dict.fromkeys(("actual", "expected", "difference", "rmsep"), money_of(fit))
+    show = partial(tabulate, forms=amounts | dict.fromkeys(("statistic", "residual", "z"), Form(2)))
+    blocks: list[Block] = [
+        Remarks(found.notes),
+        show("Tests on the residuals", found.tests, "A small p-value speaks against the model."),
+        Picture(partial(plots.residual_map, fit), "A calendar effect shows as a diagonal stripe."),
+        *(Picture(partial(plots.residuals, found, by=by), text) for by, text in _PANELS.items()),
+    ]
+    if len(found.outliers):
+        cells = found.outliers.set_index(["origin", "development", "calendar"])
+        blocks.append(show("Outlying cells", cells))
+    if found.holdout is not None:
+        caption = "The model is fitted again without the latest diagonal, and forecasts it."
+        blocks.append(show("Actual against expected", found.holdout, caption, total=True))
+    grid = fit.residuals("standardised").rename_axis("Origin")
+    residuals = Table(
+        "Standardised residuals",
+        grid,
+        [Form(2)] * grid.shape[1],
+        "Orange cells were paid more than the model expects, and blue ones less.",
+        heat=True,
+    )
+    return [Section("Diagnostics", blocks), Section("Residuals", [residuals], "xlsx")]
 
 
 def _statistics(fit: ReserveFit) -> list[Table]:

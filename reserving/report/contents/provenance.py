@@ -30,7 +30,7 @@ def notes_section(
         which = f" {k}" * (len(sources) > 1)
         record += [(f"Input{which}", source.path.name), (f"SHA-256{which}", source.sha256)]
     if not sources:
-        record.append(("Input", "given in Python, so there is no file to take a checksum of"))
+        record.append(("Input", "not read from a file, so there is no checksum"))
     record += [(heading, as_call(chosen)) for heading, chosen in options.items()]
     table = figures("Record", {name: (text, WHOLE) for name, text in record})
     return Section("Notes", [Remarks(list(dict.fromkeys(notes))), table])

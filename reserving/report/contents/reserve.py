@@ -14,9 +14,19 @@ from reserving.report.contents import evidence, run_off
 from reserving.report.contents.comparison import beside_other_models
 from reserving.report.contents.grids import Completed, Input, money_of
 from reserving.report.contents.provenance import named_after, notes_section, warnings_in
-from reserving.report.document import Block, Cells, Chart, Picture, Remarks, Report, Section, Table
+from reserving.report.document import (
+    Cells,
+    Chart,
+    Picture,
+    Remarks,
+    Report,
+    Section,
+    Table,
+    is_warning,
+)
 from reserving.report.tables import SHARE, figures, form_of, tabulate
 from reserving.risk.simulation import Simulation
+from reserving.text import plural
 
 _SUMMARY = ["latest", "reserve", "ultimate", "estimation_se", "process_se", "rmsep", "cv"]
 _NO_ERRORS = "This method gives no estimate of its error."
@@ -29,25 +39,39 @@ def reserve_report(
     completed = Completed(fit, given)
     split = _msep_split(fit)
     by_origin = _by_origin(fit, completed, split)
-    summary: list[Block] = [_headline(fit, by_origin), warnings_in(fit.notes), by_origin]
-    flows, calendar = run_off.cash_flows(fit, completed)
+    checks = evidence.diagnostics(fit)
+    proofs = [
+        Section("MSEP", [split or Remarks([_NO_ERRORS])]),
+        *run_off.cash_flows(fit, completed),
+        run_off.distribution(fit, simulation),
+        beside_other_models(fit),
+        evidence.parameters(fit),
+        *checks,
+    ]
+    warnings = warnings_in([*fit.notes, *_pointer_to(checks)])
     sections = [
-        Section("Summary", [*summary, *_pictures(fit)]),
+        Section("Summary", [_headline(fit, by_origin), warnings, by_origin, *_pictures(fit)]),
         *given.sections("xlsx"),
         Section("Completed", [completed.live], "xlsx"),
         Section("Cell factors", [completed.cell_factors] if completed.cell_factors else [], "xlsx"),
         Section("Cumulative", [completed.cumulative()], "xlsx"),
-        Section("MSEP", [split or Remarks([_NO_ERRORS])]),
-        flows,
-        calendar,
-        run_off.distribution(fit, simulation),
-        beside_other_models(fit),
-        evidence.parameters(fit),
+        *proofs,
         Section("Completed triangle", [completed.plain(), completed.cumulative()], "html"),
         *given.sections("html"),
-        notes_section(fit.notes, {"Options": fit.options}, sources),
+        notes_section([*fit.notes, *_remarks_in(proofs)], {"Options": fit.options}, sources),
     ]
     return Report(named_after("Reserve", sources), f"{fit.title}. {given.describe()}", sections)
+
+
+def _remarks_in(sections: Sequence[Section]) -> list[str]:
+    blocks = (block for section in sections for block in section.blocks)
+    return [line for block in blocks if isinstance(block, Remarks) for line in block.lines]
+
+
+def _pointer_to(checks: Sequence[Section]) -> list[str]:
+    count = sum(map(is_warning, _remarks_in(checks)))
+    text = f"Warning: the checks of this fit raise {plural(count, 'doubt')}. See Diagnostics."
+    return [text] if count else []
 
 
 def _headline(fit: ReserveFit, by_origin: Table) -> Table:

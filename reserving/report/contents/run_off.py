@@ -57,21 +57,22 @@ def cash_flows(fit: ReserveFit, completed: Completed) -> tuple[Section, Section]
 
 def distribution(fit: ReserveFit, simulation: Simulation | None) -> Section:
     """The given simulation, or one with a fixed seed, shorter for a very large triangle."""
-    runs = _CELL_DRAWS // max(int(fit.projection.future.sum()), 1)
+    affordable = _CELL_DRAWS // max(int(fit.projection.future.sum()), 1)
     try:
         if simulation is None:
-            runs = min(max(round(runs, -3), _FEWEST_RUNS), _MOST_RUNS)
+            runs = min(max(round(affordable, -3), _FEWEST_RUNS), _MOST_RUNS)
             simulation = fit.simulate(runs, seed=_SEED)
     except FitError as error:
         return Section("Distribution", [Remarks([f"Not simulated. {error}"])])
     measures, summary = simulation.risk_measures().rename(index=percent), simulation.summary()
     amounts = [name for name in (*measures.columns, *summary.columns) if name != "cv"]
     show = partial(tabulate, forms=dict.fromkeys(amounts, money_of(fit)))
+    runs = len(simulation.total) + simulation.failed
     what = "discounted reserve" if simulation.discounted else "reserve"
     blocks = (
         Picture(
             partial(plots.distribution, simulation),
-            f"{len(simulation.total):,} simulations. The farthest 0.15% are off the picture.",
+            "The farthest 0.15% of the simulations are off the picture.",
         ),
         show(
             f"Risk measures of the total {what}",
@@ -80,6 +81,6 @@ def distribution(fit: ReserveFit, simulation: Simulation | None) -> Section:
             "adjustment is the quantile less the best estimate.",
         ),
         show(f"Simulated {what} by origin", summary, total=True),
-        Remarks(simulation.notes),
+        Remarks([f"Simulated {runs:,} times, with seed {simulation.seed}.", *simulation.notes]),
     )
     return Section("Distribution", blocks)

@@ -1,7 +1,7 @@
 """Plots of every result. Each draws on the matplotlib axes given, or new ones, and returns them."""
 
 from reserving.report.plots.backtesting import calibration
-from reserving.report.plots.fitted import by_development, power_profile, residual_map
+from reserving.report.plots.fitted import by_development, power_profile, residual_map, residuals
 from reserving.report.plots.forecast import comparison, development, reserves
 from reserving.report.plots.simulated import distribution
 
@@ -14,4 +14,5 @@ __all__ = [
     "power_profile",
     "reserves",
     "residual_map",
+    "residuals",
 ]

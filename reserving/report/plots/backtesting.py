@@ -8,6 +8,7 @@ from reserving.errors import FitError
 from reserving.portfolio.backtest_result import Backtest
 from reserving.report import look
 from reserving.report.plots.canvas import canvas, legend, require, series_name, style
+from reserving.text import plural
 
 
 def calibration(backtest: Backtest, ax: Axes | None = None) -> Axes:
@@ -18,7 +19,8 @@ def calibration(backtest: Backtest, ax: Axes | None = None) -> Axes:
         raise FitError("No outcome has a percentile. Back-test a model that estimates its error.")
     ax = canvas(ax, "Did the ranges come true?", "Uniform percentile", "Percentile of the outcome")
     ends, limit = np.array([0.0, 1.0]), points["ks_limit"].min()
-    ax.fill_between(ends, ends - limit, ends + limit, color=look.RULE, alpha=0.6, linewidth=0)
+    band = f"95% band for {plural(int(points['model'].value_counts().max()), 'case')}"
+    ax.fill_between(ends, ends - limit, ends + limit, color=look.RULE, alpha=0.6, lw=0, label=band)
     ax.plot(ends, ends, color=look.MUTED, linewidth=0.8)
     for k, (name, curve) in enumerate(points.groupby("model", sort=False)):
         marks = {"markersize": 4, "markevery": max(len(curve) // 15, 1), "linewidth": 1.3}

@@ -80,7 +80,8 @@ def amounts_on(axis: Axis) -> None:
             axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.set_minor_formatter(NullFormatter())
     else:
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+        bins = 5 if axis is axis.axes.xaxis else 6
+        axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10], min_n_ticks=3))
     axis.set_major_formatter(FuncFormatter(lambda value, _: _short(value)))
 
 
@@ -88,6 +89,8 @@ def _short(value: float) -> str:
     for size, suffix in ((1e9, "bn"), (1e6, "m")):
         if size <= abs(value) < 1e15:
             return f"{value / size:z,.6g}{suffix}"
+    if 1e-7 <= abs(value) < 1e-4:
+        return np.format_float_positional(value, precision=12, trim="-")
     return f"{round(value, 14):z,.6g}"
 
 

@@ -8,6 +8,7 @@ from matplotlib.colors import LinearSegmentedColormap
 
 from reserving.core.power import INTERVAL_DROP
 from reserving.errors import FitError, require_choice
+from reserving.models.diagnostics import Diagnostics
 from reserving.models.result import ReserveFit
 from reserving.report import look
 from reserving.report.plots.canvas import (
@@ -15,11 +16,13 @@ from reserving.report.plots.canvas import (
     Look,
     amounts_on,
     canvas,
+    dots,
     label_positions,
     legend,
     require,
 )
 
+Along = Literal["origin", "development", "calendar", "expected"]
 Quantity = Literal["frequency", "severity", "dispersion", "mean"]
 
 _QUANTITIES = {
@@ -27,6 +30,12 @@ _QUANTITIES = {
     "severity": "Mean size of a payment",
     "dispersion": "φ",
     "mean": "Amount per unit of exposure",
+}
+_ALONG = {
+    "origin": "Origin",
+    "development": "Development period",
+    "calendar": "Calendar period",
+    "expected": "Expected payment",
 }
 _PROFILE_DEPTH = 12
 _HEAT = LinearSegmentedColormap.from_list("residuals", [look.BLUE, "#F7F7F7", look.VERMILION])
@@ -86,6 +95,38 @@ def power_profile(fit: ReserveFit, ax: Axes | None = None) -> Axes:
     ax.set_ylim(max(min(drop.min(), -2.5), -_PROFILE_DEPTH), 0.6)
     ax.locator_params(axis="x", nbins=6)
     legend(ax)
+    return ax
+
+
+def residuals(
+    fit: ReserveFit | Diagnostics,
+    ax: Axes | None = None,
+    *,
+    by: Along = "calendar",
+) -> Axes:
+    """Standardised residuals along one axis of the triangle with their smooth, or by size.
+
+    For several panels pass `fit.diagnose()`, so that it is worked out once.
+    """
+    require(fit, ReserveFit, Diagnostics)
+    require_choice("by", by, list(_ALONG))
+    diagnostics = fit.diagnose() if isinstance(fit, ReserveFit) else fit
+    cells = diagnostics.residuals.dropna(subset="residual")
+    title = f"Residuals by {_ALONG[by].lower()}"
+    ax = canvas(ax, title, _ALONG[by], "Standardised residual")
+    ax.axhspan(-2, 2, color=look.PALE, zorder=0)
+    ax.axhline(0, color=look.MUTED, linewidth=0.8)
+    if by == "expected":
+        dots(ax, cells["expected"], cells["residual"])
+        if (cells["expected"] > 0).all():
+            ax.set_xscale("log")
+        amounts_on(ax.xaxis)
+        return ax
+    smooth = diagnostics.by(by)["smooth"]
+    positions = {label: k for k, label in enumerate(smooth.index)}
+    dots(ax, [positions[label] for label in cells[by]], cells["residual"])
+    ax.plot(smooth.to_numpy(), color=look.VERMILION)
+    label_positions(ax.xaxis, list(smooth.index))
     return ax
 
 

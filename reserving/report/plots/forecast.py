@@ -111,15 +111,9 @@ def comparison(models: Comparison, ax: Axes | None = None) -> Axes:
     ax = canvas(ax, "Total reserve by model", "Reserve ± √MSEP", "")
     totals, errors = table["reserve"].to_numpy(), table["rmsep"].to_numpy()
     ax.errorbar(totals[known], at[known], xerr=errors[known], fmt="o", color=look.BLUE, capsize=3)
-    if not known.all():
-        hollow: Look = {
-            "color": look.BLUE,
-            "markerfacecolor": "white",
-            "label": "No error estimate",
-        }
-        ax.plot(totals[~known], at[~known], "o", **hollow)
-        legend(ax)
-    ax.set_yticks(at, [literal(name) for name in table.index])
+    ax.plot(totals[~known], at[~known], "o", color=look.BLUE, markerfacecolor="white")
+    names = zip(table.index, known, strict=True)
+    ax.set_yticks(at, [literal(name, 26) + ("" if has else " (no √MSEP)") for name, has in names])
     ax.set_ylim(len(table) - 0.5, -0.5)
     amounts_on(ax.xaxis)
     return ax
