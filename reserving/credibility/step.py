@@ -1,6 +1,6 @@
 """The credibility step: from each group's sums and class mean to its predictor (19)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -70,6 +70,14 @@ class Step:
         ratio, weight = self._evidence
         noise = self.sigma2 * (1 - self.means.own_share[used]).sum()
         return float((weight @ (ratio - 1) ** 2 - noise) / (weight @ self.means.contrast[used]))
+
+    def without_extreme(self) -> tuple[int, float]:
+        """The group that adds most to the scatter, and τ² from the others alone."""
+        ratio, weight = self._evidence
+        share = self.means.own_share.copy()
+        extreme = int(np.flatnonzero(share > 0)[(weight * (ratio - 1) ** 2).argmax()])
+        share[extreme] = 0.0
+        return extreme, replace(self, means=replace(self.means, own_share=share)).tau2
 
     def z_at(self, tau2: float) -> FloatArray:
         if tau2 <= 0:

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+COLUMNS = {"exposure": "years", "claims": "n", "cost": "cost", "cost_squared": "cost2"}
+
 
 def v_severity(x, y):
     """(29) to (31)."""

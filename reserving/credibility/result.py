@@ -1,0 +1,161 @@
+"""A fitted credibility model for claim frequency and mean claim."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from reserving.core.arrays import IntArray
+from reserving.credibility.groups import group_columns, groups_named, locate
+from reserving.credibility.shared import SHRINKAGE, GroupFit
+from reserving.errors import InputError, require_choice
+from reserving.files import InputFile
+from reserving.tariff.columns import place, require_table, rows_named
+from reserving.tariff.predictor import Predictor
+from reserving.text import plural
+
+if TYPE_CHECKING:
+    from reserving.credibility.model import Credibility
+
+
+@dataclass(frozen=True)
+class Components:
+    """Variances of claim frequency or of mean claim, relative to the squared class mean."""
+
+    tau2: float
+    """Between groups, by the chosen estimator."""
+    sigma2: float
+    """Within a group, for one claim. It is 1 for frequency, whose counts are Poisson."""
+    tau2_classical: float
+    tau2_pseudo: float
+    correction: float
+    """Observed over fitted claims or cost. It is reported, and not applied."""
+    iterations: int
+    """Rounds between the GLM and the credibility step; 0 without ordinary factors."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rating:
+    """The class mean from a row's auxiliaries, and the relativity from its ordinary factors."""
+
+    classes: Predictor
+    factors: Predictor
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CredibilityFit(GroupFit):
+    """`severity` and `correction` are None if the frequency was fitted alone."""
+
+    model: ClassVar[str] = "credibility"
+    options: Credibility
+    frequency: Components
+    severity: Components | None
+    correction: float | None
+    """What frequency × severity is multiplied by, to balance it to the observed cost."""
+    notes: tuple[str, ...]
+    sources: tuple[InputFile, ...]
+    _groups: pd.DataFrame
+    _relativities: pd.DataFrame
+    _ratings: Mapping[str, Rating]
+
+    @property
+    def title(self) -> str:
+        group = " × ".join(group_columns(self.options.group))
+        estimator = (
+            "pseudo-estimator" if self.options.estimator == "pseudo" else "classical estimator"
+        )
+        return f"Credibility by {group}, {plural(len(self._groups), 'group')}, {estimator}"
+
+    @property
+    def quantities(self) -> tuple[str, ...]:
+        """What was fitted, and so what `shrinkage` can show."""
+        return tuple(self._ratings)
+
+    @property
+    def relativities(self) -> pd.DataFrame:
+        """Multipliers of the ordinary factors. Each factor's average to 1 over the portfolio."""
+        return self._relativities.copy()
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        rows = {name: asdict(getattr(self, name)) for name in self.quantities}
+        if self.correction is not None:
+            rows["risk_premium"] = {"correction": self.correction}
+        return pd.DataFrame.from_dict(rows, orient="index", dtype=float).rename_axis("quantity")
+
+    def shrinkage(self, quantity: str | None = None) -> pd.DataFrame:
+        """How far each group's "frequency" (the default) or "severity" is drawn to its class."""
+        name = quantity or "frequency"
+        require_choice("quantity", name, self.quantities)
+        weight = "exposure" if name == "frequency" else "claims"
+        columns = [weight, f"observed_{name}", f"class_{name}", f"z_{name}", name]
+        return self._groups[columns].set_axis(SHRINKAGE, axis="columns")
+
+    def predict(self, data: pd.DataFrame) -> pd.Series:
+        """Cost per unit of exposure; claims per unit if the frequency was fitted alone."""
+        return self.predict_parts(data)["frequency" if self.severity is None else "risk_premium"]
+
+    def predict_parts(self, data: pd.DataFrame) -> pd.DataFrame:
+        """Each row's frequency, severity and risk premium, and whether its group is new.
+
+        A new group gets its class's values. The auxiliaries are needed only for new groups.
+        """
+        require_table(data)
+        position = locate(data, group_columns(self.options.group), self._groups.index)
+        new = position < 0
+        self._require_classes(data, position)
+        table = {}
+        for name, rating in self._ratings.items():
+            values = self._groups[name].to_numpy()[position]
+            if new.any():
+                values[new] = rating.classes.predict(data.loc[new])
+            table[name] = values * rating.factors.predict(data)
+        if self.correction is not None:
+            table["risk_premium"] = self.correction * table["frequency"] * table["severity"]
+        return pd.DataFrame({**table, "new_group": new}, data.index)
+
+    def _require_classes(self, data: pd.DataFrame, position: IntArray) -> None:
+        """New groups need a class, and known groups have to keep theirs."""
+        known = position >= 0
+        for i, term in enumerate(self._ratings["frequency"].classes.structure.terms):
+            auxiliary = term.factors[0]
+            if term.name not in data.columns:
+                if known.all():
+                    continue
+                raise InputError(
+                    f"The group is new in {rows_named(data, ~known)}, so it gets the value of its "
+                    f"class. Add the column {term.name!r}, or check how the group is written."
+                )
+            given = known & data[term.name].notna().to_numpy()
+            fitted = pd.Index(auxiliary.levels).get_indexer(pd.Index(self._groups.iloc[:, i]))
+            moved = given.copy()
+            moved[given] = auxiliary.encode(data.loc[given]) != fitted[position[given]]
+            if moved.any():
+                groups = np.bincount(position[moved], minlength=len(fitted)) > 0
+                raise InputError(
+                    f"{place(data, term.name)}, {rows_named(data, moved)}: the class is not the "
+                    f"one fitted for {groups_named(self._groups.index, groups)}. Correct it, "
+                    "clear it to use the fitted class, or refit."
+                )
+
+    def _figures(self) -> dict[str, Any]:
+        return {
+            "estimator": self.options.estimator,
+            "frequency": asdict(self.frequency),
+            "severity": self.severity and asdict(self.severity),
+            "correction": self.correction,
+        }
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"groups": self._groups, "relativities": self._relativities}
+
+    def _stored(self) -> dict[str, Any]:
+        ratings = {
+            name: {"classes": rating.classes.to_dict(), "factors": rating.factors.to_dict()}
+            for name, rating in self._ratings.items()
+        }
+        return {"ratings": ratings}

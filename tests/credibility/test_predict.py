@@ -1,0 +1,101 @@
+"""New rows, and saved fits."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from reserving import InputError
+from reserving.credibility.buhlmann import BuhlmannStraub
+from reserving.credibility.model import Credibility
+from reserving.credibility.saved import load_credibility
+from tests.credibility.printed import COLUMNS, portfolio
+
+POLICIES = portfolio(groups=12, size=10)[0]
+
+
+@pytest.fixture(scope="module")
+def fit():
+    return Credibility("parish", auxiliaries=["density"], factors=["age"]).fit(POLICIES, **COLUMNS)
+
+
+@pytest.mark.parametrize("auxiliaries", [[], ["density"], ["density", "coast"]])
+def test_a_new_group_gets_its_class_value(auxiliaries):
+    fit = Credibility("parish", auxiliaries=auxiliaries).fit(POLICIES, **COLUMNS)
+    parts = fit.predict_parts(POLICIES.assign(parish=POLICIES["parish"] + 1000))
+    assert parts["new_group"].all()
+    assert_allclose(parts["risk_premium"], fit.groups["class_risk_premium"][POLICIES["parish"]])
+
+
+def test_known_groups_are_found_however_written_and_need_no_auxiliary(fit):
+    expected = fit.groups["risk_premium"][3] * fit.relativities["risk_premium"]["age", "old"]
+    rows = pd.DataFrame({"parish": [3, "3", 3.0], "age": "old"}, index=[5, 5, 2], dtype=object)
+    assert fit.predict(rows).index.equals(rows.index)
+    assert_allclose(fit.predict(rows), expected)
+    assert_allclose(fit.predict(rows.assign(density=[None, "low", None])), expected)
+    assert fit.predict(POLICIES[:0]).empty
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ({"parish": 99, "age": "old"}, "Add the column 'density'"),
+        ({"parish": 99, "age": "old", "density": "huge"}, "'huge'"),
+        ({"parish": 3, "age": "old", "density": "mid"}, r"not the one fitted for 1 group \('3'"),
+        ({"parish": 3, "age": "child"}, "'child'"),
+        ({"parish": None, "age": "old"}, "missing"),
+    ],
+)
+def test_rows_that_cannot_be_priced_are_named(fit, row, message):
+    with pytest.raises(InputError, match=message):
+        fit.predict(pd.DataFrame([row]))
+
+
+def test_a_fit_does_not_change(fit):
+    before, groups = fit.predict(POLICIES), fit.groups
+    groups["frequency"] = 0.0
+    assert_allclose(fit.predict(POLICIES), before)
+
+
+@pytest.mark.parametrize(
+    ("model", "columns"),
+    [
+        (Credibility("parish", auxiliaries=["density", "coast"], factors=["age"]), COLUMNS),
+        (Credibility(["day", "age"], factors=["policy"], bands={"policy": 2}), COLUMNS),
+        (Credibility("claims", auxiliaries=["frequency"]), {"exposure": "years", "claims": "n"}),
+        (BuhlmannStraub("day"), {"exposure": "years", "cost": "cost"}),
+    ],
+)
+def test_a_saved_fit_predicts_the_same(model, columns, tmp_path):
+    data = POLICIES.assign(
+        day=pd.to_datetime(POLICIES["parish"], unit="D"),
+        claims=POLICIES["parish"] / 2,
+        frequency=POLICIES["density"],
+    )
+    fit = model.fit(data[8:], **columns)
+    fit.save(tmp_path / "fit.json")
+    loaded = load_credibility(tmp_path / "fit.json")
+    pd.testing.assert_frame_equal(loaded.predict_parts(data), fit.predict_parts(data), rtol=0)
+    pd.testing.assert_frame_equal(loaded.summary, fit.summary)
+    assert (loaded.options, loaded.notes) == (fit.options, fit.notes)
+
+
+def test_format_1_still_opens():
+    loaded = load_credibility(Path(__file__).with_name("format_1.json"))
+    rows = pd.DataFrame({"parish": [0, 99], "density": "low", "age": ["old", "young"]})
+    # What the fit predicted before it was saved.
+    assert_allclose(loaded.predict(rows), [80.05658828276893, 174.66747917217447])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"version": 2}, "Upgrade"), ({"ratings": {}}, "damaged"), ({"format": "x"}, "not a saved")],
+)
+def test_other_files_are_refused(fit, tmp_path, change, message):
+    path = tmp_path / "fit.json"
+    fit.save(path)
+    path.write_text(json.dumps(json.loads(path.read_text()) | change))
+    with pytest.raises(InputError, match=message):
+        load_credibility(path)
