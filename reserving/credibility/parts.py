@@ -70,7 +70,7 @@ class PartFitter:
         )
 
     def _factors(self, estimates: FloatArray) -> Predictor:
-        return Predictor(self.portfolio.factors, estimates, np.full(len(estimates), FREE), "base")
+        return Predictor(self.portfolio.factors, estimates, np.full(len(estimates), FREE))
 
     def _normalised(self, scale: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Amounts and weights with a known multiplier of each cell's mean taken out."""

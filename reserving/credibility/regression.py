@@ -7,7 +7,7 @@ from reserving.core.mean import MeanModel, fit_mean
 from reserving.credibility.classes import ClassMeans, exact_means, glm_shares
 from reserving.errors import ConvergenceError, listing
 from reserving.tariff.glm import flat_start
-from reserving.tariff.identify import FREE, NO_CLAIMS, identify
+from reserving.tariff.identify import AS_BASE, FREE, identify
 from reserving.tariff.predictor import Predictor
 from reserving.tariff.structure import Coded, Structure
 
@@ -27,7 +27,7 @@ class Regression:
         self.identified = identify(structure, coded, amounts * (weight > 0), "base")
         fitted = weight > 0
         for term, slots in structure.slots.items():
-            fitted &= (self.identified.status[slots] != NO_CLAIMS)[term.cells(coded)]
+            fitted &= (self.identified.status[slots] != AS_BASE)[term.cells(coded)]
         self.rows = np.flatnonzero(fitted)
         self.model = MeanModel(self.identified.design(coded.take(self.rows)))
         self._start: FloatArray | None = None
@@ -63,7 +63,7 @@ class OneAuxiliary:
     def predictor(self, means: ClassMeans) -> Predictor:
         estimates = np.zeros(self.structure.n_slots)
         estimates[self.classes + len(self.structure.terms)] = np.log(means.mean)
-        return Predictor(self.structure, estimates, np.full(len(estimates), FREE), "base")
+        return Predictor(self.structure, estimates, np.full(len(estimates), FREE))
 
     def notes(self, means: ClassMeans) -> list[str]:
         empty = np.flatnonzero(np.bincount(self.classes, means.own_share) == 0)

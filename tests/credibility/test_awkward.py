@@ -159,3 +159,13 @@ def test_a_numeric_auxiliary_can_be_banded():
 def test_wrong_options_are_refused(options, columns, message):
     with pytest.raises(InputError, match=message):
         Credibility(**{"group": "parish", **options}).fit(portfolio()[0], **COLUMNS | columns)
+
+
+def test_a_level_without_claims_takes_the_base_value_and_leaves_the_rest_alone():
+    policies, options = portfolio()[0], {"auxiliaries": ["density", "coast"], "factors": ["age"]}
+    extra = policies[8:16].assign(parish=99, density="none", age="child", n=0, cost=0, cost2=0)
+    without, fit = fitted(policies, **options), fitted(pd.concat([policies, extra]), **options)
+    assert_allclose(
+        fit.predict_parts(policies)["frequency"], without.predict_parts(policies)["frequency"]
+    )
+    assert said(fit, "Warning", "no claims", "density 'none'", "age 'child'")
