@@ -13,6 +13,7 @@ from reserving.exporting import Exportable, ReportFormat
 if TYPE_CHECKING:
     from reserving import datasets
     from reserving.io.read import read_triangle
+    from reserving.models.calibrated import Calibrated
     from reserving.models.comparison import Comparison, compare
     from reserving.models.constant import ConstantDispersion
     from reserving.models.exposure import BornhuetterFerguson, CapeCod
@@ -33,6 +34,7 @@ __all__ = [
     "REML",
     "Backtest",
     "BornhuetterFerguson",
+    "Calibrated",
     "CapeCod",
     "Comparison",
     "ConstantDispersion",
@@ -58,6 +60,7 @@ __all__ = [
 _HOMES = {
     "Backtest": "portfolio.backtest_result",
     "BornhuetterFerguson": "models.exposure",
+    "Calibrated": "models.calibrated",
     "CapeCod": "models.exposure",
     "Comparison": "models.comparison",
     "ConstantDispersion": "models.constant",

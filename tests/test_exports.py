@@ -5,6 +5,7 @@ def test_the_public_names_are_exactly_these():
     assert set(rs.__all__) == {
         "Backtest",
         "BornhuetterFerguson",
+        "Calibrated",
         "CapeCod",
         "Comparison",
         "ConstantDispersion",

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from reserving.errors import InputError, require_choice
+from reserving.models.calibrated import Calibrated
 from reserving.models.constant import ConstantDispersion
 from reserving.models.exposure import BornhuetterFerguson, CapeCod
 from reserving.models.mack import Mack
@@ -20,6 +21,7 @@ MODELS: dict[str, Callable[[], Any]] = {
     "reml": REML,
     "odp": partial(ConstantDispersion, power=1.0),
     "gamma": partial(ConstantDispersion, power=2.0),
+    "calibrated": Calibrated,
     "mack": Mack,
     "bf": BornhuetterFerguson,
     "capecod": CapeCod,

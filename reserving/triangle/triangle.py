@@ -113,6 +113,22 @@ class Triangle:
             source=source,
         )
 
+    @staticmethod
+    def from_chainladder(
+        triangle: object,
+        *,
+        counts: object = None,
+        exposure: object = None,
+        blanks: Literal["zero", "missing"] | None = None,
+    ) -> "Triangle":
+        """One segment and column of a `chainladder.Triangle`, with its labels and grain.
+
+        `blanks` says what a past blank is, since that package stores a zero as one.
+        """
+        from reserving.triangle.from_chainladder import from_chainladder
+
+        return from_chainladder(triangle, counts=counts, exposure=exposure, blanks=blanks)
+
     def _set(self, **fields: object) -> None:
         for name, value in fields.items():
             vars(self)[name] = read_only(value) if isinstance(value, np.ndarray) else value
