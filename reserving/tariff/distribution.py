@@ -142,7 +142,7 @@ def _tails(y: FloatArray, mean: FloatArray, dispersion: FloatArray, power: float
         upper = (y[at] > mean[at]) | (rate[at] < np.log(2))
         tail = _tail_sum(y[at] / mean[at], rate[at], power, upper)
         below[at], above[at] = np.where(upper, 1 - tail, tail), np.where(upper, tail, 1 - tail)
-    return np.clip([below, above], 0.0, 1.0)
+    return np.stack((below, above)).clip(0.0, 1.0)
 
 
 def _tail_sum(ratio: FloatArray, rate: FloatArray, power: float, upper: Any) -> FloatArray:

@@ -11,6 +11,7 @@ import pandas as pd
 from reserving.core import tweedie
 from reserving.core.arrays import BoolArray
 from reserving.tariff.predictor import Predictor
+from reserving.tariff.variables import Factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,12 @@ class Rates:
 
     def knows(self, table: pd.DataFrame) -> BoolArray:
         return reduce(np.logical_and, (each.knows(table) for each in self.predictors.values()))
+
+    def label_columns(self) -> list[str]:
+        """The columns whose values are looked up as labels."""
+        variables = (v for each in self.predictors.values() for v in each.structure.variables)
+        factors = (v for v in variables if isinstance(v, Factor))
+        return list(dict.fromkeys(v.name for v in factors if not (v.edges or v.condition)))
 
     def to_dict(self) -> dict[str, Any]:
         predictors = {name: each.to_dict() for name, each in self.predictors.items()}

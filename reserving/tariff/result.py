@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
 from reserving.core.power import PowerProfile
 from reserving.errors import FitError
@@ -241,14 +240,11 @@ class TariffFit(FittedTariff):
 
 
 def _dispersion_check(glm: Glm) -> list[str]:
-    """Pearson's χ² against the fitted dispersions, allowing for the kurtosis of thin rows."""
     if glm.degrees_of_freedom < 1:
         return []
-    ratio, power = glm.per_degree(glm.pearson) / glm.phi, glm.power
-    kurtosis = power * (2 * power - 1) * significance.squared_variation(glm)
-    effective = 2 * glm.degrees_of_freedom / (2 + float(kurtosis.mean()))
+    ratio, too_high = significance.scatter(glm)
     text = f"Pearson's χ² is {ratio:.2f} times its {glm.degrees_of_freedom:,} degrees of freedom."
-    if ratio < 1.5 and chdtrc(effective, ratio * effective) >= 0.05:
+    if not too_high:
         return [f"Dispersion check: {text}"]
     return [
         f"Warning: costs scatter more than the fitted dispersions imply, so intervals and tests "

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
-from scipy.special import chdtrc, digamma
+from scipy.special import digamma
 
 from reserving.errors import InputError, require_choice
 from reserving.tariff import diagnostics, significance
@@ -245,9 +245,8 @@ class PoissonGammaFit(FittedTariff):
                 f"Intervals and tests use φ = {amount(frequency.phi)} for frequency and "
                 f"{amount(severity.phi)} for severity."
             )
-        ratio = frequency.per_degree(frequency.pearson)
-        significant = chdtrc(frequency.degrees_of_freedom, frequency.pearson) < 0.01
-        if not self.options.overdispersed and ratio > 1.2 and significant:
+        ratio, too_high = significance.scatter(replace(frequency, scale=1.0))
+        if too_high and not self.options.overdispersed:
             notes.append(
                 f"Warning: counts scatter {ratio:.2f} times as much as Poisson counts, so the "
                 "intervals may be too narrow. Look for a missing term, or allow for it with "

@@ -162,6 +162,18 @@ def squared_variation(glm: Glm) -> FloatArray:
     return glm.phi * glm.mean[glm.used] ** (glm.power - 2) / glm.weights[glm.used]
 
 
+def scatter(glm: Glm) -> tuple[float, bool]:
+    """Pearson's χ² over what φ leads one to expect, and whether that is too high.
+
+    Thin rows have a high kurtosis, which leaves the test few effective degrees of freedom. So a
+    ratio above 2 counts as too high in any case.
+    """
+    ratio, power = glm.per_degree(glm.pearson) / glm.phi, glm.power
+    kurtosis = power * (2 * power - 1) * float(squared_variation(glm).mean())
+    effective = 2 * glm.degrees_of_freedom / (2 + kurtosis)
+    return ratio, ratio > 2 or bool(ratio > 1.1 and chdtrc(effective, ratio * effective) < 0.05)
+
+
 def goodness_of_fit(glms: Sequence[Glm]) -> pd.DataFrame:
     rows = {}
     for glm in glms:
