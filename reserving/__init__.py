@@ -12,7 +12,11 @@ from reserving.exporting import Exportable, ReportFormat
 
 if TYPE_CHECKING:
     from reserving import datasets
+    from reserving.credibility.buhlmann import BuhlmannStraub
+    from reserving.credibility.model import Credibility
+    from reserving.credibility.saved import load_credibility
     from reserving.io.read import read_triangle
+    from reserving.io.tables import read_table
     from reserving.models.calibrated import Calibrated
     from reserving.models.comparison import Comparison, compare
     from reserving.models.constant import ConstantDispersion
@@ -21,60 +25,87 @@ if TYPE_CHECKING:
     from reserving.models.modelled import REML, DirectML, DoubleGLM
     from reserving.models.registry import fit
     from reserving.models.result import ReserveFit
-    from reserving.portfolio.backtest_result import Backtest
     from reserving.portfolio.backtesting import backtest
     from reserving.portfolio.fitting import fit_portfolio
-    from reserving.portfolio.portfolio_result import Portfolio
     from reserving.report import plots
+    from reserving.tariff.columns import UnseenLevelError
+    from reserving.tariff.comparison import compare_tariffs
+    from reserving.tariff.distribution import Tweedie
+    from reserving.tariff.join import join_claims
+    from reserving.tariff.model import Tariff
+    from reserving.tariff.overdispersion import check_overdispersion
+    from reserving.tariff.saved import load_tariff
+    from reserving.tariff.separate import PoissonGamma
+    from reserving.tariff.squared_claims import estimate_dispersion
     from reserving.triangle import Triangle
 
 __version__ = "0.1.0"
 
 __all__ = [
     "REML",
-    "Backtest",
     "BornhuetterFerguson",
+    "BuhlmannStraub",
     "Calibrated",
     "CapeCod",
-    "Comparison",
     "ConstantDispersion",
     "ConvergenceError",
+    "Credibility",
     "DirectML",
     "DoubleGLM",
     "FitError",
     "InputError",
     "Mack",
-    "Portfolio",
+    "PoissonGamma",
     "ReserveFit",
     "ReservingError",
+    "Tariff",
     "Triangle",
+    "Tweedie",
+    "UnseenLevelError",
     "backtest",
+    "check_overdispersion",
     "compare",
+    "compare_tariffs",
     "datasets",
+    "estimate_dispersion",
     "fit",
     "fit_portfolio",
+    "join_claims",
+    "load_credibility",
+    "load_tariff",
     "plots",
+    "read_table",
     "read_triangle",
 ]
 
 _HOMES = {
-    "Backtest": "portfolio.backtest_result",
     "BornhuetterFerguson": "models.exposure",
+    "BuhlmannStraub": "credibility.buhlmann",
     "Calibrated": "models.calibrated",
     "CapeCod": "models.exposure",
-    "Comparison": "models.comparison",
     "ConstantDispersion": "models.constant",
+    "Credibility": "credibility.model",
     "DirectML": "models.modelled",
     "DoubleGLM": "models.modelled",
     "Mack": "models.mack",
-    "Portfolio": "portfolio.portfolio_result",
+    "PoissonGamma": "tariff.separate",
     "REML": "models.modelled",
     "ReserveFit": "models.result",
+    "Tariff": "tariff.model",
     "Triangle": "triangle",
+    "Tweedie": "tariff.distribution",
+    "UnseenLevelError": "tariff.columns",
     "backtest": "portfolio.backtesting",
+    "check_overdispersion": "tariff.overdispersion",
     "compare": "models.comparison",
+    "compare_tariffs": "tariff.comparison",
+    "estimate_dispersion": "tariff.squared_claims",
     "fit": "models.registry",
     "fit_portfolio": "portfolio.fitting",
+    "join_claims": "tariff.join",
+    "load_credibility": "credibility.saved",
+    "load_tariff": "tariff.saved",
+    "read_table": "io.tables",
     "read_triangle": "io.read",
 }
 _MODULES = {"datasets": "datasets", "plots": "report.plots"}
