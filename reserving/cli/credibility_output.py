@@ -1,0 +1,80 @@
+"""Credibility fits and predictions as text, CSV or JSON."""
+
+import pandas as pd
+
+from reserving.cli import output
+from reserving.cli.output import Format
+from reserving.cli.tariff_data import TableSource
+from reserving.credibility.buhlmann import BuhlmannStraubFit
+from reserving.credibility.groups import group_columns
+from reserving.credibility.result import CredibilityFit
+from reserving.credibility.shared import GroupFit, formatted, formatted_summary
+from reserving.tariff.columns import notes_of, rows_named
+from reserving.tariff.stored import records
+
+_MOST_ROWS = 500
+_SHOWN = "--format csv or json has every row and column."
+_LEFT_OUT = ["normalised_exposure", "cost", "observed_risk_premium", "class_risk_premium"]
+_HEADINGS = {
+    "risk_premium": ("risk", "premium"),
+    "risk_premium_uncorrected": ("before", "correction"),
+    "frequency": ("credibility", "frequency"),
+    "severity": ("credibility", "severity"),
+} | {
+    f"{kind}_{name}": (kind, name)
+    for kind in ("observed", "class", "z")
+    for name in ("frequency", "severity")
+}
+
+
+def print_fit(fit: GroupFit, form: Format) -> None:
+    notes = list(fit.notes)
+    if form is Format.JSON:
+        output.print_json(fit.to_dict())
+    elif form is Format.CSV:
+        output.print_csv(fit.groups)
+        if isinstance(fit, CredibilityFit) and fit.options.factors:
+            notes.append("The factors' relativities are not in CSV. Use --format json or --report.")
+    else:
+        output.print_table(fit.title, formatted_summary(fit.summary))
+        if isinstance(fit, CredibilityFit) and fit.options.factors:
+            output.print_table("Relativities", formatted(fit.relativities))
+        groups = fit.groups.drop(columns=_LEFT_OUT, errors="ignore")
+        if len(groups) > _MOST_ROWS:
+            groups = groups.nlargest(_MOST_ROWS, "exposure")
+            notes.append(f"The {_MOST_ROWS} groups with most exposure are shown. {_SHOWN}")
+        shown = formatted(groups)
+        if isinstance(fit, CredibilityFit):
+            shown.columns = pd.MultiIndex.from_tuples(
+                [_HEADINGS.get(n, ("", n)) for n in shown.columns]
+            )
+        output.print_table("Groups", shown)
+    output.print_notes(notes)
+
+
+def print_predictions(
+    fit: CredibilityFit | BuhlmannStraubFit, source: TableSource, form: Format
+) -> None:
+    """The file's rows with their rates. A column of the same name is marked "(given)"."""
+    labels = list(group_columns(fit.options.group))
+    if isinstance(fit, CredibilityFit):
+        labels += [name for name in fit.options.factors if name not in fit.options.bands]
+    table = source.policies(labels, [])
+    parts = fit.predict_parts(table)
+    notes = [*fit.notes, *notes_of(table)]
+    if (new := parts["new_group"].to_numpy()).any():
+        notes.append(
+            f"{'Warning: the' if new.all() else 'The'} group is new in {rows_named(table, new)}, "
+            "so the rate there rests on no experience of its own."
+        )
+    renamed = {name: f"{name} (given)" for name in (*parts.columns, "row") if name in table}
+    priced = pd.concat([table.rename(columns=renamed), parts], axis="columns")
+    if form is Format.JSON:
+        output.print_json({"model": fit.model, "predictions": records(priced), "notes": notes})
+    elif form is Format.CSV:
+        output.print_csv(priced)
+    else:
+        if len(priced) > _MOST_ROWS:
+            notes.append(f"The first {_MOST_ROWS} rows are shown. {_SHOWN}")
+        output.print_table(fit.title, formatted(priced.head(_MOST_ROWS)))
+    output.print_notes(notes)
