@@ -13,7 +13,7 @@ from reserving.io.sheets import Sheet
 from reserving.triangle import Triangle
 
 FORMAT_VERSION = 1
-ABOUT = "About"
+ABOUT, PAYMENTS, COUNTS = "About", "Payments", "Counts"
 _FORMAT_KEY = "reserving template format"
 _INSTRUCTIONS = (
     "Payments: a row for each origin and a column for each development period, oldest first.",
@@ -25,14 +25,17 @@ _INSTRUCTIONS = (
 )
 
 
-def require_known_format(about: Sheet) -> None:
-    """Refuse a template that a later release wrote."""
+def is_template(about: Sheet) -> bool:
+    """Whether a sheet marks its workbook as a template. One from a later release is refused."""
     version = about.get(0, 1)
-    if about.get(0, 0) == _FORMAT_KEY and version not in range(1, FORMAT_VERSION + 1):
+    if about.name != ABOUT or about.get(0, 0) != _FORMAT_KEY:
+        return False
+    if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(
             f"{about.place(0, 1)}: template format {version} is not one that this release knows "
             f"(up to {FORMAT_VERSION}). Upgrade tweedie-reserving."
         )
+    return True
 
 
 def write_template(
@@ -71,8 +74,8 @@ def _write(
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(content, options) as book:
         payments, counts, exposure = grids
-        _add_grid(book, "Payments", f"{basis} payments", origins, developments, payments, future)
-        _add_grid(book, "Counts", f"{basis} counts", origins, developments, counts, future)
+        _add_grid(book, PAYMENTS, f"{basis} payments", origins, developments, payments, future)
+        _add_grid(book, COUNTS, f"{basis} counts", origins, developments, counts, future)
         _add_grid(book, "Exposure", "Origin", origins, ["Exposure"], exposure, future[:, :1])
         about = book.add_worksheet(ABOUT)
         about.set_column(0, 0, 28)

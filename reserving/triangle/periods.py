@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Literal
 
@@ -13,10 +13,13 @@ import pandas as pd
 
 from reserving.core.arrays import BoolArray, IntArray, read_only
 from reserving.errors import InputError, listing
+from reserving.triangle.labels import short_years
+from reserving.triangle.labels_calendar import calendar_labeller, even_style
 
 Axis = Literal["origin", "development"]
 TOTAL = "Total"
 MAX_PERIODS = 1_000
+_labeller = lru_cache(64)(calendar_labeller)
 
 
 @dataclass(frozen=True)
@@ -57,15 +60,11 @@ class Periods:
         return texts.index(str(label))
 
     def calendar_label(self, period: int) -> Hashable:
-        """The origin that starts a diagonal, continued if origins are numbers; else its number."""
-        first = self.origins[0]
-        if self.origin_step == 1:
-            if isinstance(first, int) and self.origins[-1] == first + len(self.origins) - 1:
-                return first + period
-            if period < len(self.origins):
-                return self.origins[period]
-            return f"{self.origins[-1]} +{period - len(self.origins) + 1}"
-        return period + 1
+        """A diagonal's label, in the style of the origins: 2021, '2021Q3', 'Jul-21', '2021/22'.
+
+        Where origins are longer than calendar periods and are not dates, it is a number from 1.
+        """
+        return _labeller(self.origins, self.origin_step, self.months)(int(period))
 
     def cell_name(self, row: int, column: int) -> str:
         return f"origin {self.origins[row]}, development {self.developments[column]}"
@@ -91,9 +90,16 @@ def checked_labels(axis: Axis, labels: Sequence[Hashable], size: int) -> tuple[H
     if any(str(each).strip().lower() == TOTAL.lower() for each in plain):
         raise InputError(f"'{TOTAL}' is no {axis} period. Leave the totals out of the triangle.")
     numbers = [each for each in plain if isinstance(each, int | float)]
-    if len(numbers) == size:
+    if len(numbers) == size and not _coded_periods(numbers):
         _require_even_steps(axis, numbers)
     return plain
+
+
+def _coded_periods(numbers: list[int | float]) -> bool:
+    """Whether numbers such as 201911, 201912, 202001 or 98, 99, 0 are consecutive periods."""
+    if years := short_years(numbers) if numbers[0] > numbers[-1] else None:
+        return years == list(range(years[0], years[0] + len(years)))
+    return numbers[0] > 9_999 and even_style(numbers, None)[0] is not None
 
 
 def _require_even_steps(axis: Axis, numbers: list[int | float]) -> None:

@@ -1,0 +1,142 @@
+"""Runs of labels, across a row or down a column, that could be an axis of a triangle."""
+
+import re
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+from reserving.io.axis import age, is_axis, plain
+from reserving.io.sheets import Cell, Lines, Sheet
+from reserving.triangle.labels import MONTH_NUMBERS, readings
+
+LONGEST_BREAK = 6
+"""Rows without a label, such as totals and a title, that may stand between two runs."""
+_PART_OF_YEAR = re.compile(r"[qt] ?[1-4]|[1-4] ?q|[hs] ?[12]", re.IGNORECASE)
+
+
+@lru_cache(1 << 14)
+def kinds(cell: Cell | None) -> frozenset[str]:
+    """What a cell could be a label of. The labels of one axis have a kind in common."""
+    if cell is None or (isinstance(cell, float) and cell * 4 % 1 and cell < 1900):
+        return frozenset()
+    label = plain(cell)
+    found = {"period"} if readings(label) else set()
+    return frozenset(found | {f"age {each.before}"} if (each := age(label)) else found)
+
+
+@dataclass
+class Run:
+    kinds: frozenset[str]
+    labels: dict[int, Hashable] = field(default_factory=dict)
+    """By row or column."""
+    seen: set[Hashable] = field(default_factory=set)
+    last: int = -1
+
+    def add(self, line: int, cell: Cell) -> "Run":
+        self.kinds &= kinds(cell)
+        self.labels[line] = plain(cell)
+        self.seen.add(self.labels[line])
+        self.last = line
+        return self
+
+    @property
+    def first(self) -> int:
+        return next(iter(self.labels))
+
+    def is_axis(self) -> bool:
+        return len(self.labels) > 1 and is_axis(list(self.labels.values()))
+
+    def goes_on_with(self, cell: Cell) -> bool:
+        """Whether a label after a break belongs to this run."""
+        label = plain(cell)
+        return label not in self.seen and is_axis([*list(self.labels.values())[-3:], label])
+
+
+def runs_across(cells: dict[int, Cell]) -> list[Run]:
+    """The axes in a row. One may step over a single cell, which could be a mistyped label."""
+    runs: list[Run] = []
+    for column, cell in cells.items():
+        if not kinds(cell):
+            continue
+        run = runs[-1] if runs else None
+        if run and len(run.labels) == 1 and len(runs) > 1 and runs[-2].last == column - 2:
+            run = runs[-2] if runs[-2].kinds & kinds(cell) else run
+        if run and run.kinds & kinds(cell):
+            restarts = len(run.labels) > 2 and plain(cell) == run.labels[run.first]
+            if (column == run.last + 1 and not restarts) or (
+                column == run.last + 2 and run.goes_on_with(cell)
+            ):
+                run.add(column, cell)
+                if run is not runs[-1]:
+                    runs.pop()
+                continue
+        runs.append(Run(kinds(cell)).add(column, cell))
+    return [run for run in runs if run.is_axis()]
+
+
+def runs_down(rows: Lines, column: int, header_row: int, header: Run) -> list[Run]:
+    """The runs under one header. There are several where the labels start again."""
+    runs: list[Run] = []
+    row, group = header_row, None
+    while (row := row + 1) <= (runs[-1].last if runs else header_row) + LONGEST_BREAK:
+        cells = rows.get(row, {})
+        run, cell = runs[-1] if runs else None, cells.get(column)
+        broken = run is None or row > run.last + 1
+        if (broken or not kinds(cell)) and _is_header(cells, header):
+            break
+        if cell is None or not kinds(cell):
+            continue
+        name = cells.get(column - 1)
+        renamed = isinstance(name, str) and name != group and not kinds(name)
+        group = name if renamed else group
+        if run is None or (len(runs) == len(run.labels) == 1 and not run.kinds & kinds(cell)):
+            runs = [Run(kinds(cell)).add(row, cell)]
+        elif not run.kinds & kinds(cell):
+            continue
+        elif (broken or renamed) and plain(cell) in run.seen:
+            runs.append(Run(kinds(cell)).add(row, cell))
+        elif not broken or run.goes_on_with(cell):
+            run.add(row, cell)
+    return [run for run in runs if run.is_axis()] if runs and runs[0].is_axis() else []
+
+
+def _is_header(cells: dict[int, Cell], header: Run) -> bool:
+    part = {j: cells[j] for j in header.labels if j in cells}
+    return any(len(run.labels) >= min(3, len(header.labels) - 1) for run in runs_across(part))
+
+
+def with_joined_labels(sheet: Sheet) -> Sheet:
+    """Join 'Q1' or 'Jan' to the year left of it or above it, which merged cells give only once."""
+    parts = [
+        (i, j)
+        for j, cells in sheet.columns.items()
+        for i, cell in cells.items()
+        if isinstance(cell, str) and len(cell) < 10 and _is_part_of_year(cell)
+    ]
+    if len(parts) < 3:
+        return sheet
+    columns = {j: dict(cells) for j, cells in sheet.columns.items()}
+    for down in (True, False):
+        for (i, j), year_place, year in _years_of(sheet, parts, down):
+            columns[j][i] = f"{sheet.get(i, j)} {year}"
+            columns[year_place[1]].pop(year_place[0], None)
+    return replace(sheet, columns=columns)
+
+
+@lru_cache(1 << 12)
+def _is_part_of_year(text: str) -> bool:
+    return _PART_OF_YEAR.fullmatch(text) is not None or text.lower() in MONTH_NUMBERS
+
+
+def _years_of(
+    sheet: Sheet, parts: list[tuple[int, int]], down: bool
+) -> Iterator[tuple[tuple[int, int], tuple[int, int], Hashable]]:
+    """Each part with its year, where the parts go down a column or else across a row."""
+    places, years = set(parts), dict[int, Hashable]()
+    for i, j in sorted(parts):
+        place, line = ((i, j - 1), j) if down else ((i - 1, j), i)
+        along = {(i - 1, j), (i + 1, j)} if down else {(i, j - 1), (i, j + 1)}
+        if (cell := sheet.get(*place)) is not None:
+            years[line] = plain(cell) if "year" in readings(plain(cell)) else None
+        if years.get(line) and along & places:
+            yield (i, j), place, years[line]
