@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from reserving.io.read import read_triangle
     from reserving.io.tables import read_table
     from reserving.models.calibrated import Calibrated
-    from reserving.models.comparison import Comparison, compare
+    from reserving.models.comparison import compare
     from reserving.models.constant import ConstantDispersion
     from reserving.models.exposure import BornhuetterFerguson, CapeCod
     from reserving.models.mack import Mack
