@@ -8,10 +8,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from reserving.core.arrays import BoolArray, FloatArray
+from reserving.core.arrays import BoolArray
 from reserving.errors import FitError, InputError, ReservingError
 from reserving.models.result import Model, ReserveFit
-from reserving.msep import Simulable
 from reserving.portfolio import scoring
 from reserving.portfolio.common import Failure, Key
 from reserving.portfolio.valuations import diagonal_at, label_at, last_origin_diagonal
@@ -22,7 +21,6 @@ Distribution = Literal["simulated", "lognormal"]
 Scale = Literal["exposure", "reserve"]
 
 _MOST_DEFAULT_CUTS = 12
-_CELLS_AT_ONCE = 250_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -165,7 +163,8 @@ def _forecast(
     if rmsep <= tolerance:
         draws = np.full(options.simulations, expected)
     elif options.distribution == "simulated":
-        draws = _simulated(fit, cells, options.simulations, rng)
+        simulation = fit.simulate(options.simulations, seed=int(rng.integers(2**63)), cells=cells)
+        draws, warned = simulation.total, warned or simulation.failed > 0
     elif paid + expected > 0:
         scores = scoring.lognormal_scores(paid + expected, rmsep, paid + actual)
         return Forecast(expected, rmsep, *scores, False, warned)
@@ -174,22 +173,6 @@ def _forecast(
     percentile = scoring.percentile(draws, actual, chance, tolerance)
     tied = bool((np.abs(draws - actual) <= tolerance).any())
     return Forecast(expected, rmsep, percentile, scoring.crps(draws, actual), tied, warned)
-
-
-def _simulated(fit: ReserveFit, cells: BoolArray, n: int, rng: np.random.Generator) -> FloatArray:
-    """Draws of the sum of the cells."""
-    projection = fit.projection
-    if not isinstance(projection, Simulable):
-        raise FitError("The model cannot be simulated. Use the lognormal distribution.")
-    chosen = np.zeros_like(fit.projection.future)
-    chosen[:, : cells.shape[1]] = cells
-    chosen = chosen[fit.projection.future]
-    size = max(_CELLS_AT_ONCE // len(chosen), 1)
-    parts = [projection.draw(min(size, n - done), rng) @ chosen for done in range(0, n, size)]
-    draws = np.concatenate(parts)
-    if not np.isfinite(draws).all():
-        raise FitError("Some simulations are not finite. Use the lognormal distribution.")
-    return draws
 
 
 def _chain_ladder(triangle: Triangle, cells: BoolArray) -> float:

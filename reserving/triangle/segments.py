@@ -1,7 +1,7 @@
 """Many triangles under their keys, each built only when it is asked for."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -37,7 +37,10 @@ class Segment:
 
     def as_of(self, diagonal: int) -> Triangle:
         """What was known at a diagonal of `payments`, and nothing later."""
-        return self._weighted(_cut(self.payments, diagonal))
+        known = self.payments.rolled_back(self.payments.valuation - diagonal)
+        if not known.observed.any():
+            raise InputError("It has no data up to the valuation. Choose a later one.")
+        return self._weighted(known)
 
     def _weighted(self, triangle: Triangle) -> Triangle:
         if self.exposure is None:
@@ -53,40 +56,6 @@ class Segment:
             "is fitted without its exposure."
         )
         return triangle._with(notes=(*triangle.notes, note))
-
-
-def _cut(triangle: Triangle, diagonal: int) -> Triangle:
-    """Without later cells, origins that had not begun, and developments that none had reached."""
-    periods = triangle.periods
-    past = periods.calendar <= diagonal
-    rows, columns = int(past[:, 0].sum()), int(past[0].sum())
-
-    def known(grid: FloatArray) -> FloatArray:
-        return np.where(past, grid, np.nan)[:rows, :columns]
-
-    cumulative = triangle.given_cumulative
-    payments = known(triangle.cumulative if cumulative else triangle.incremental)
-    if np.isnan(payments).all():
-        raise InputError("It has no data up to the valuation. Choose a later one.")
-    kept = replace(
-        periods, origins=periods.origins[:rows], developments=periods.developments[:columns]
-    )
-    cut = Triangle(
-        payments,
-        cumulative,
-        origins=kept.origins,
-        developments=kept.developments,
-        origin_months=periods.origin_step,
-        development_months=periods.development_step,
-        valuation=diagonal + 1,
-        notes=triangle.notes,
-        source=triangle.source,
-    )
-    return cut._with(
-        periods=kept,
-        counts=None if triangle.counts is None else known(triangle.counts),
-        excluded=(triangle.excluded & past)[:rows, :columns],
-    )
 
 
 class Segments(Mapping[Hashable, Triangle]):
