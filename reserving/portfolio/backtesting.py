@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from reserving.errors import FitError, InputError, require_choice
-from reserving.models.comparison import _choose
+from reserving.models.comparison import choose_models
 from reserving.models.registry import MODELS
 from reserving.models.result import Model
 from reserving.portfolio.backtest_result import RESERVED, Backtest
@@ -14,7 +14,7 @@ from reserving.portfolio.common import Failure, loaded, require_free, require_wh
 from reserving.portfolio.execution import Execution, Progress
 from reserving.portfolio.trial import BacktestOptions, Distribution, Scale, trial
 from reserving.triangle import Triangle
-from reserving.triangle.segments import as_segments
+from reserving.triangle.segments import as_segments, once_cut
 
 DEFAULT_MODELS = ("mack", "odp", "constant", "calibrated")
 
@@ -66,7 +66,7 @@ def backtest(
     execution = Execution(workers, executor, scheduler, progress)
     trials = execution.map(partial(trial, chosen), loaded(segments), len(segments))
     cases = tuple(
-        (segments.parts(key) if segments.by else (), case)
+        (segments.parts(key), case)
         for key, each in zip(segments, trials, strict=True)
         for case in each
     )
@@ -75,8 +75,7 @@ def backtest(
     if len(failures) == len(forecasts):
         kind = InputError if all(each.bad_input for each in failures) else FitError
         raise kind(f"Nothing could be scored. {failures[0].reason}")
-    notes = triangles.notes if isinstance(triangles, Triangle) else segments.notes
-    return Backtest(chosen, segments.by, segments.sources, cases, notes)
+    return Backtest(chosen, segments.by, segments.sources, cases, once_cut(segments.notes))
 
 
 def _models(
@@ -84,13 +83,9 @@ def _models(
 ) -> dict[str, Model]:
     if models is None:
         models = [name for name in DEFAULT_MODELS if name in MODELS]
-    if not isinstance(models, Mapping):
-        models = (
-            list(models)
-            if isinstance(models, Iterable) and not isinstance(models, str)
-            else [models]
-        )
-    chosen = dict(_choose(models, options, named=True))
+    if not isinstance(models, Iterable):
+        raise InputError("Give the models by name, or under names, as in {'mine': Mack()}.")
+    chosen = dict(choose_models(models, options))
     for name, model in chosen.items():
         if isinstance(model, type) or not hasattr(model, "fit"):
             raise InputError(f"'{name}' holds {model!r}. Give a model, such as Mack().")

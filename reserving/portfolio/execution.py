@@ -92,7 +92,7 @@ class _Run:
             start = start or time.perf_counter()
             spent = time.perf_counter() - start
             long = spent > _TRIAL_SECONDS and spent * self.left > WORTH_A_POOL_SECONDS * position
-            if until_long and long and self.left > 1:
+            if until_long and position and long and self.left > 1:
                 if _cores() > 1:
                     return
                 until_long = False

@@ -14,7 +14,7 @@ from reserving.portfolio.execution import Execution, Progress
 from reserving.portfolio.portfolio_result import RESERVED, Portfolio, PortfolioOptions, Reserved
 from reserving.portfolio.valuations import diagonal_at
 from reserving.triangle import Triangle
-from reserving.triangle.segments import Segment, as_segments
+from reserving.triangle.segments import Segment, as_segments, once_cut
 
 
 def fit_portfolio(
@@ -53,7 +53,8 @@ def fit_portfolio(
         raise InputError(first.reason)
     keys = [segments.parts(key) for key in segments]
     rows = tuple(zip(keys, results, strict=True))
-    return Portfolio(chosen, segments.by, segments.sources, rows, segments.notes)
+    notes = segments.notes if valuation is None else once_cut(segments.notes)
+    return Portfolio(chosen, segments.by, segments.sources, rows, notes)
 
 
 def _require_model(model: str | Model | None, options: dict[str, object]) -> None:

@@ -1,7 +1,7 @@
 """Many triangles under their keys, each built only when it is asked for."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,37 +10,43 @@ from reserving.core.arrays import FloatArray
 from reserving.errors import InputError, listing
 from reserving.files import InputFile
 from reserving.text import plural, printable
-from reserving.triangle.periods import Periods
 from reserving.triangle.triangle import Triangle
+
+FULL_SQUARE = (
+    "Warning: every cell is filled, so nothing is left to reserve for. If the lower part is a "
+    "projection or came later, give the valuation with --as-of."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Segment:
-    """A triangle, and its exposure kept apart.
+    """A triangle, with what can be settled only once it has been cut at a valuation.
 
-    Whether an exposure is usable depends on the payments known at the valuation, so it is judged
-    only once the triangle has been cut. `periods` are those of the whole table, in which this
-    triangle's origins start at `first_origin`.
+    Whether an exposure is usable depends on the payments known by then, and `exclusions` may count
+    diagonals back from the latest.
     """
 
     payments: Triangle
     exposure: FloatArray | None
-    periods: Periods
-    first_origin: int = 0
+    exclusions: Callable[[Triangle], Triangle] | None = None
 
     @classmethod
     def of(cls, triangle: Triangle) -> "Segment":
-        return cls(triangle.without_exposure(), triangle.exposure, triangle.periods)
+        return cls(triangle.without_exposure(), triangle.exposure)
 
     def whole(self) -> Triangle:
-        return self._weighted(self.payments)
+        return self._settled(self.payments)
 
     def as_of(self, diagonal: int) -> Triangle:
-        """What was known at a diagonal of `payments`, and nothing later."""
+        """What was known at a diagonal, and nothing later."""
         known = self.payments.rolled_back(self.payments.valuation - diagonal)
         if not known.observed.any():
             raise InputError("It has no data up to the valuation. Choose a later one.")
-        return self._weighted(known)
+        return self._settled(known._with(notes=once_cut(known.notes)))
+
+    def _settled(self, triangle: Triangle) -> Triangle:
+        triangle = self._weighted(triangle)
+        return triangle if self.exclusions is None else self.exclusions(triangle)
 
     def _weighted(self, triangle: Triangle) -> Triangle:
         if self.exposure is None:
@@ -56,6 +62,11 @@ class Segment:
             "is fitted without its exposure."
         )
         return triangle._with(notes=(*triangle.notes, note))
+
+
+def once_cut(notes: Iterable[str]) -> tuple[str, ...]:
+    """The notes from reading that still hold at an earlier valuation."""
+    return tuple(note for note in notes if note != FULL_SQUARE)
 
 
 class Segments(Mapping[Hashable, Triangle]):
@@ -76,6 +87,15 @@ class Segments(Mapping[Hashable, Triangle]):
 
     def segment(self, key: Hashable) -> Segment:
         return self._loaders[key]()
+
+    def excluding(self, exclusions: Callable[[Triangle], Triangle]) -> "Segments":
+        """The same, with a function that leaves cells out of each triangle after any cut."""
+
+        def load(key: Hashable) -> Segment:
+            return replace(self.segment(key), exclusions=exclusions)
+
+        loaders = {key: partial(load, key) for key in self}
+        return Segments(loaders, self.by, self.notes, self.sources)
 
     def parts(self, key: Hashable) -> tuple[Hashable, ...]:
         """A key's value for each name in `by`."""
@@ -104,7 +124,9 @@ def as_segments(
 ) -> Segments:
     """One triangle, or any mapping of them, as `Segments`."""
     if isinstance(data, Triangle):
-        data = {(): data}
+        data, notes = {(): data}, data.notes
+    else:
+        notes = ()
     if not isinstance(data, Mapping) or not data:
         found = "an empty one" if isinstance(data, Mapping) else f"a {type(data).__name__}"
         raise InputError(
@@ -131,4 +153,4 @@ def as_segments(
             )
     sources = dict.fromkeys(each.source for each in data.values() if each.source)
     loaders = {key: partial(Segment.of, triangle) for key, triangle in data.items()}
-    return Segments(loaders, names, sources=sources)
+    return Segments(loaders, names, notes, sources)
