@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from reserving.core.design import to_dense
@@ -41,6 +42,9 @@ def to_statsmodels(estimate: TweedieEstimate) -> Any:
         sm.families.Tweedie(var_power=estimate.power),
         var_weights=weights,
     )
-    # Convergence is judged on the coefficients, as negative payments have no deviance.
     start = estimate.coefficients.copy()
-    return model.fit(start_params=start, scale=scale, tol_criterion="params", tol=1e-7)
+    if selection.sample.y.min() >= 0:
+        return model.fit(start_params=start, scale=scale)
+    # Negative payments have no deviance, which statsmodels' own iteration starts by asking for.
+    with np.errstate(invalid="ignore"):
+        return model.fit(start, method="newton", scale=scale, max_start_irls=0, cov_type="eim")

@@ -73,8 +73,9 @@ class Links:
         triangle, notes = self.triangle, []
         if (unseen := needed & (self.volumes == 0) & (self.factors == 1)).any():
             notes.append(
-                f"Warning: every link to {self.reached(unseen)} is missing, excluded or zero, so the "
-                "factor is 1 and the reserve holds nothing for it. Add a tail if payments go on."
+                f"Warning: every link to {self.reached(unseen)} is missing, excluded or zero, so "
+                "the factor is 1 and the reserve holds nothing for it. Add a tail if payments "
+                "go on."
             )
         if (odd := needed & ((self.volumes < 0) | (self.factors <= 0))).any():
             notes.append(
