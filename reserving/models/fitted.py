@@ -37,6 +37,11 @@ class FittedCells:
         )
 
     @property
+    def slopes(self) -> FloatArray:
+        """How far a Pearson residual moves with the log of its mean. Their squares are W."""
+        return self.expected / np.where(self.deviations > 0, self.deviations, np.inf)
+
+    @property
     def standardised(self) -> FloatArray:
         """NaN for a cell that the model fits exactly, whatever it holds."""
         free = np.where(self.leverages < 1 - 1e-9, 1 - self.leverages, np.nan)

@@ -5,7 +5,7 @@ import numpy as np
 import reserving as rs
 from tests.benchmarks.harness import Scorecard, best_times, peak_megabytes
 from tests.risk.refits import losses_by_refit
-from tests.support import total
+from tests.support import simulated_square, total, upper
 
 
 def speed(card, peer, triangle):
@@ -68,6 +68,15 @@ def re_reserving(card, name, triangle):
         )
 
 
+def false_alarms(card, n=1_000):
+    rng, model = np.random.default_rng(1), rs.ConstantDispersion(1.5)
+    squares = (simulated_square(rng, claims=100)[0] for _ in range(n))
+    fits = (model.fit(rs.Triangle(upper(square))) for square in squares)
+    rates = sum(fit.diagnose(holdout=0).tests["p_value"] < 0.05 for fit in fits) / n
+    for test, rate in rates.items():
+        card.report(f"Right model, {n:,} triangles, {test} at 5%: % rejected", 100 * rate, at_most=8)
+
+
 def main():
     import chainladder as cl
 
@@ -81,6 +90,7 @@ def main():
     for check in (moments, re_reserving):
         for name, triangle in triangles.items():
             check(card, name, triangle)
+    false_alarms(card)
     card.finish()
 
 

@@ -24,7 +24,7 @@ def calendar_test(cells: FittedCells, calendar: IntArray) -> Outcome:
     """The score F test of a factor for each diagonal, beyond what the model's own terms absorb."""
     scored = cells.deviations > 0
     residuals = np.where(scored, cells.pearson, 0.0)
-    slopes = np.divide(cells.expected, cells.deviations, out=np.zeros(len(scored)), where=scored)
+    slopes = cells.slopes
     design, size = cells.design, int(calendar.max(initial=0)) + 1
     own = sum_by(calendar, slopes**2, size)
     shared = design.project_by(slopes**2, calendar, size)
@@ -45,17 +45,31 @@ def calendar_test(cells: FittedCells, calendar: IntArray) -> Outcome:
     return Outcome(statistic, df, float(special.fdtrc(df, df_left, statistic)))
 
 
-def dispersion_test(residuals: FloatArray, against: FloatArray) -> Outcome:
-    """Koenker's form of the Breusch-Pagan test: do squared residuals rise or fall with this?"""
-    from statsmodels.stats.diagnostic import het_breuschpagan
+def dispersion_test(cells: FittedCells, against: FloatArray) -> Outcome:
+    """The score test that squared residuals rise or fall with something, allowing for leverage.
 
-    known = np.isfinite(residuals)
-    residuals, against = residuals[known], against[known]
-    if len(residuals) < _LEAST_RESIDUALS or min(np.ptp(against), np.ptp(residuals**2)) < 1e-9:
+    Breusch and Pagan's takes residuals as independent, and on a triangle rejects twice too often.
+    With M = I - H the score Σ z·r² has the variance 2·zᵀ(M∘M)z, and more if the tails are heavy.
+    """
+    known, groups = np.isfinite(cells.standardised), cells.scale_groups
+    if known.sum() < _LEAST_RESIDUALS:
         return Outcome()
-    regressors = np.column_stack((np.ones(len(against)), against - against.mean()))
-    statistic, p_value, *_ = het_breuschpagan(residuals, regressors)
-    return Outcome(float(statistic), 1, float(p_value))
+
+    def in_group(values: FloatArray) -> FloatArray:
+        return np.maximum(sum_by(groups, values, int(groups.max()) + 1), 1e-300)[groups]
+
+    free, squares = known * (1 - cells.leverages), np.where(known, cells.pearson**2, 0.0)
+    df, shifted = in_group(free), against - against.min()
+    squares, centred = squares * df / in_group(squares), known * (shifted - in_group(free * shifted) / df)
+    z, weights = centred * np.sqrt(df / (df + 2)), cells.slopes**2  # The scale is estimated too.
+    hat = generalised_inverse(cells.design.gram(weights)) @ cells.design.gram(weights * z)
+    excess_kurtosis = max(float((squares**2).sum() / (free**2).sum()) - 3, 0.0)
+    variance = 2 * ((1 - 2 * cells.leverages) @ z**2 + (hat * hat.T).sum())
+    variance += excess_kurtosis * (free**2 @ z**2)
+    if variance < 1e-9:
+        return Outcome()
+    statistic = float((centred @ squares) ** 2 / variance)
+    return Outcome(statistic, 1, float(special.chdtrc(1, statistic)))
 
 
 def outlier_p_values(cells: FittedCells) -> FloatArray:

@@ -94,7 +94,7 @@ class Diagnostics(Presented):
                 "calendar effects": checks.calendar_test(cells, self._positions("calendar"))
             }
             for name, values in against.items():
-                test = checks.dispersion_test(cells.standardised, values.astype(float))
+                test = checks.dispersion_test(cells, values.astype(float))
                 outcomes[f"dispersion by {name}"] = test
         return outcomes
 
