@@ -74,7 +74,9 @@ def false_alarms(card, n=1_000):
     fits = (model.fit(rs.Triangle(upper(square))) for square in squares)
     rates = sum(fit.diagnose(holdout=0).tests["p_value"] < 0.05 for fit in fits) / n
     for test, rate in rates.items():
-        card.report(f"Right model, {n:,} triangles, {test} at 5%: % rejected", 100 * rate, at_most=8)
+        card.report(
+            f"Right model, {n:,} triangles, {test} at 5%: % rejected", 100 * rate, at_most=8
+        )
 
 
 def main():

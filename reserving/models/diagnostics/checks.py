@@ -60,7 +60,10 @@ def dispersion_test(cells: FittedCells, against: FloatArray) -> Outcome:
 
     free, squares = known * (1 - cells.leverages), np.where(known, cells.pearson**2, 0.0)
     df, shifted = in_group(free), against - against.min()
-    squares, centred = squares * df / in_group(squares), known * (shifted - in_group(free * shifted) / df)
+    squares, centred = (
+        squares * df / in_group(squares),
+        known * (shifted - in_group(free * shifted) / df),
+    )
     z, weights = centred * np.sqrt(df / (df + 2)), cells.slopes**2  # The scale is estimated too.
     hat = generalised_inverse(cells.design.gram(weights)) @ cells.design.gram(weights * z)
     excess_kurtosis = max(float((squares**2).sum() / (free**2).sum()) - 3, 0.0)
