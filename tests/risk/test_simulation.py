@@ -176,7 +176,7 @@ def test_re_reserving_follows_full_refits(swiss, model):
 
 
 def test_a_year_of_quarterly_development_holds_four_diagonals():
-    quarterly = rs.Mack().fit(public_triangle("qpaid_madeup_cumulative"))
+    quarterly = rs.Mack().fit(public_triangle("qpaid_madeup_cumulative", "paid"))
     table = quarterly.one_year(10, seed=1).table
     # The second origin runs off within the year; the third does not.
     assert table["share"].iloc[1] == pytest.approx(1)
