@@ -66,8 +66,8 @@ def _parametric(estimate: TweedieEstimate) -> Sampler:
     dispersion = cells.dispersion * cells.exposure ** (1 - power) / excess
 
     def draw(size: int, rng: np.random.Generator) -> FloatArray:
-        ratios = lognormal_ratios(_log_mean_errors(cells, root, size, rng).T, variance)
-        return tweedie_amounts(cells.payments * ratios, dispersion, power, rng)
+        ratios = lognormal_ratios(_log_mean_errors(cells, root, size, rng), variance[:, None])
+        return tweedie_amounts(cells.payments[:, None] * ratios, dispersion[:, None], power, rng).T
 
     process = "gamma" if power in (1, 2) else "compound Poisson-gamma"
     note = (

@@ -35,11 +35,10 @@ def tweedie_amounts(
     mean: FloatArray, dispersion: FloatArray, power: float, rng: np.random.Generator
 ) -> FloatArray:
     """Amounts with variance φ·mean^p. At p = 1 they are gamma, not multiples of φ."""
-    if (
-        1 < power < 2
-        and (dispersion > _CERTAIN * mean.max(axis=0) ** (2 - power) / (2 - power)).all()
-    ):
-        return tweedie.draw(mean, dispersion, power, rng)
+    if 1 < power < 2 and dispersion.all():
+        claims, shape = tweedie.frequency(mean, dispersion, power), tweedie.gamma_shape(power)
+        if claims.min() > 0 and claims.max() < 1 / _CERTAIN:
+            return rng.standard_gamma(shape * rng.poisson(claims)) * mean / (shape * claims)
     return signed_gamma(mean, dispersion * mean**power, rng)
 
 
