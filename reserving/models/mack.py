@@ -72,15 +72,20 @@ class Mack(TailOptions):
                 "Warning: no development period has two link ratios, so σ cannot be estimated "
                 "and the errors are left empty."
             ]
+        variances = pattern.sigma_squared[: len(counts)]
         if (single := needed & (counts == 1)).any():
-            in_use = (
-                self.last_sigma == "log-linear"
-                and (pattern.sigma_squared[: len(counts)][counts > 1] > 0).sum() > 1
-            )
-            rule = "a log-linear fit to the others" if in_use else "Mack's rule"
-            if not in_use and (counts[: single.argmax()] > 0).sum() < 2:
+            if self.last_sigma == "log-linear" and (variances[counts > 1] > 0).sum() > 1:
+                rule = "a log-linear fit to the others"
+            elif (counts[: single.argmax()] > 0).sum() > 1:
+                rule = "Mack's rule"
+            else:
                 rule = "its neighbour, as there are too few before it for Mack's rule"
             notes.append(f"One link leads to {links.reached(single)}, so its σ comes from {rule}.")
+        if (certain := single & (variances == 0) & (links.factors != 1)).any():
+            notes.append(
+                f"Warning: σ to {links.reached(certain)} is zero because an earlier one is, so "
+                "those payments carry no error. Try last_sigma='log-linear'."
+            )
         named = links.triangle.periods.cell_names
         from_zero = (links.before == 0) & (links.after != 0) & needed
         if from_zero.any():

@@ -144,6 +144,10 @@ def test_an_excluded_origin_is_still_projected():
     assert fit.reserves.loc[3, "ultimate"] == pytest.approx(33 * 82 / 75 * 41 / 40)
 
 
+def test_a_sigma_of_zero_for_a_step_that_pays_is_warned_of():
+    assert says(rs.Mack().fit(changed((0, 3, 36), (1, 3, 39))), "σ to development 5 is zero")
+
+
 def test_without_two_ratios_the_errors_are_empty():
     fit = rs.Mack().fit(rs.Triangle([[10, 15], [12, N]], cumulative=True))
     assert total(fit) == pytest.approx(6)

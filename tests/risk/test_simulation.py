@@ -7,7 +7,7 @@ import reserving as rs
 from reserving.risk.bootstrap import MarginalTotals
 from reserving.risk.variates import lognormal_ratios
 from tests.risk.refits import losses_by_refit
-from tests.support import chain_ladder_reserves, public_triangle, total
+from tests.support import chain_ladder_reserves, public_triangle, simulated_square, total, upper
 
 N = np.nan
 
@@ -175,9 +175,9 @@ def test_re_reserving_follows_full_refits(swiss, model):
     assert (fast - full).std() < 0.1 * full.std()
 
 
-def test_a_year_of_quarterly_development_holds_four_diagonals():
-    quarterly = rs.Mack().fit(public_triangle("qpaid_madeup_cumulative", "paid"))
-    table = quarterly.one_year(10, seed=1).table
-    # The second origin runs off within the year; the third does not.
-    assert table["share"].iloc[1] == pytest.approx(1)
-    assert table["share"].iloc[2] < 0.999
+def test_a_year_of_quarters_holds_four_diagonals():
+    payments = upper(simulated_square(np.random.default_rng(1))[0])
+    quarterly = rs.Triangle(payments, origin_months=3, development_months=3)
+    shares = rs.Mack().fit(quarterly).one_year(10, seed=1).table["share"]
+    assert shares.loc[2:5].tolist() == pytest.approx([1, 1, 1, 1])  # These run off within the year.
+    assert shares.loc[6] < 0.99
