@@ -39,7 +39,9 @@ def print_fit(fit: GroupFit, form: Format) -> None:
         output.print_table(fit.title, formatted_summary(fit.summary))
         if isinstance(fit, CredibilityFit) and fit.options.factors:
             output.print_table("Relativities", formatted(fit.relativities))
-        groups = fit.groups.drop(columns=_LEFT_OUT, errors="ignore")
+        groups = fit.groups
+        repeats = [f"{name} (class)" for name in groups.index.names]
+        groups = groups.drop(columns=[*_LEFT_OUT, *repeats], errors="ignore")
         if len(groups) > _MOST_ROWS:
             groups = groups.nlargest(_MOST_ROWS, "exposure")
             notes.append(f"The {_MOST_ROWS} groups with most exposure are shown. {_SHOWN}")

@@ -14,6 +14,7 @@ from reserving.credibility.groups import (
     group_columns,
     groups_named,
     locate,
+    spelling_notes,
     with_free_names,
 )
 from reserving.credibility.shared import SHRINKAGE, GroupFit
@@ -49,6 +50,7 @@ class BuhlmannStraub:
         notes = list(notes_of(data))
         weight, values = _observations(data, exposure, ratio, cost, notes)
         codes, groups = find_groups(data, group_columns(self.group))
+        notes += spelling_notes(groups)
         total = sum_by(codes, weight, len(groups))
         seen = total > 0
         freedom = np.count_nonzero(weight) - int(seen.sum())

@@ -78,6 +78,21 @@ def groups_named(groups: pd.Index, chosen: BoolArray) -> str:
     return f"{count:,} group{'' if count == 1 else 's'} ({listing(shown)}{more})"
 
 
+def spelling_notes(groups: pd.Index) -> list[str]:
+    """A warning for each column with labels that differ only in case or surrounding spaces."""
+    notes = []
+    for values in groups.levels if isinstance(groups, pd.MultiIndex) else [groups]:
+        if values.inferred_type == "string":
+            alike = values[values.str.strip().str.lower().duplicated(keep=False)]
+            if len(alike):
+                ordered = sorted(alike, key=lambda text: text.strip().lower())
+                notes.append(
+                    f"Warning: {values.name!r} has labels that differ only in case or spaces, and "
+                    f"are separate groups: {listing(map(repr, ordered))}. Spell each in one way."
+                )
+    return notes
+
+
 def with_free_names(groups: pd.Index, taken: Sequence[str]) -> pd.Index:
     """The index, renamed where a column of the result has its name."""
     return groups.set_names([f"{n} (group)" if n in taken else n for n in groups.names])

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.core.arrays import FloatArray
-from reserving.credibility.groups import group_name, groups_named
+from reserving.credibility.groups import group_name, groups_named, spelling_notes
 from reserving.credibility.parts import Part
 from reserving.credibility.portfolio import Portfolio
 from reserving.credibility.step import Step, tail_weight
@@ -27,6 +27,7 @@ _LARGE_CORRECTION = 0.05
 def data_notes(portfolio: Portfolio, experience: Experience) -> Iterator[str]:
     groups = portfolio.groups
     exposure, claims = portfolio.by_group(portfolio.exposure), portfolio.by_group(portfolio.claims)
+    yield from spelling_notes(groups)
     unexposed = (experience.exposure == 0) & (experience.cost > 0)
     if unexposed.any():
         rows = rows_named(experience.table, unexposed)
@@ -61,9 +62,9 @@ def part_notes(part: Part, portfolio: Portfolio) -> Iterator[str]:
     yield from part.notes
     if step.means.alone.any():
         yield (
-            f"Warning: for {name}, {groups_named(portfolio.groups, step.means.alone)} alone in a "
-            "class. The class mean is then the group's own experience, however thin: z is given as "
-            "0, but nothing is pooled. Merge such classes with others."
+            f"Warning: for {name}, a group is alone in its class: "
+            f"{groups_named(portfolio.groups, step.means.alone)}. The class mean is then its own "
+            "experience, however thin: z is given as 0, but nothing is pooled. Merge such classes."
         )
     if np.isnan(step.sigma2):
         yield (
@@ -143,8 +144,8 @@ def severity_notes(part: Part, portfolio: Portfolio) -> Iterator[str]:
     if evidence := _heavy_tail(step, squares if exact else None):
         advice = (
             "The pseudo-estimator assumes gamma claims, and one large claim can throw it far off: "
-            "the classical estimator is the safer choice (estimator='classical', --estimator "
-            "classical). Capping large claims helps both."
+            "the classical estimator is the better choice (estimator='classical', --estimator "
+            "classical), unless groups have few claims each. Capping large claims helps both."
             if step.estimator == "pseudo"
             else "A few claims can decide τ² and a group's severity. Consider capping them."
         )

@@ -169,3 +169,13 @@ def test_a_level_without_claims_takes_the_base_value_and_leaves_the_rest_alone()
         fit.predict_parts(policies)["frequency"], without.predict_parts(policies)["frequency"]
     )
     assert said(fit, "Warning", "no claims", "density 'none'", "age 'child'")
+
+
+def test_groups_spelled_in_two_ways_are_warned_of():
+    data = table(*ORDINARY).assign(parish=["Lund", "Ystad", "lund "])
+    assert said(fitted(data), "Warning", "'Lund', 'lund '")
+
+
+def test_the_square_of_a_sum_is_no_sum_of_squares():
+    with pytest.raises(InputError, match="Square each claim"):
+        fitted(table(*ORDINARY).assign(cost2=lambda t: t["cost"] ** 2))
