@@ -11,6 +11,7 @@ from reserving.io import numbers
 from reserving.io.axes import Layout, arrange, in_one_date_order
 from reserving.io.axis import period_styles
 from reserving.io.claims import arrange_summed, summed
+from reserving.io.future import as_of_date
 from reserving.io.grains import with_grains
 from reserving.io.long import LongTable
 from reserving.io.options import GRAINS, ReadOptions
@@ -73,7 +74,9 @@ def read_amounts(table: Table, options: ReadOptions, parser: Numbers) -> Amounts
         )
 
     def build(order: str) -> Layout:
-        layout = arrange(*labels, values, order, table.development_title)
+        end = None if options.as_of is None else as_of_date(options.as_of, options.date_order)
+        until = end.month if end else None
+        layout = arrange(*labels, values, order, table.development_title, until)
         _require_no_repeats(table, records, layout)
         return layout
 

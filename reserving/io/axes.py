@@ -14,6 +14,7 @@ from reserving.core.arrays import FloatArray, IntArray
 from reserving.errors import InputError, listing
 from reserving.io import axis
 from reserving.io.axis import Axis, age, period_styles, periods_of
+from reserving.io.sheets import quoted
 from reserving.io.words import stated_months
 from reserving.triangle.labels import DATE_ORDERS, LENGTHS, readings
 
@@ -138,9 +139,17 @@ def style_of(labels: Labels, date_order: str) -> str | None:
 
 
 def arrange(
-    origins: Labels, developments: Labels, values: FloatArray, date_order: str, title: str = ""
+    origins: Labels,
+    developments: Labels,
+    values: FloatArray,
+    date_order: str,
+    title: str = "",
+    until: int | None = None,
 ) -> Layout:
-    """`title` is what stands over the development labels, and may give their unit."""
+    """`title` is what stands over the development labels, and may give their unit.
+
+    Valuations after the month `until` are dropped if they are out of step with those before.
+    """
     style, calendar_style = style_of(origins, date_order), style_of(developments, date_order)
     for labels, each in ((origins, style), (developments, calendar_style)):
         _require_one_date_a_month(labels, each)
@@ -152,7 +161,9 @@ def arrange(
         start = first.month + 1 - int(rows.step) if first.ends_month else first.month
         layout = replace(layout, origin_months=int(rows.step), first_month=start)
     if calendar_style and style:
-        layout = _by_valuation(layout, developments, calendar_style, values, style == "fiscal")
+        layout = _by_valuation(
+            layout, developments, calendar_style, values, style == "fiscal", until
+        )
     else:
         layout = _by_age(layout, origins, developments, values, title)
     return replace(layout, first_month=None) if style == "fiscal" else layout
@@ -198,14 +209,16 @@ def _origin_axis(origins: Labels, style: str | None) -> Axis:
 
 
 def _by_valuation(
-    layout: Layout, labels: Labels, style: str, values: FloatArray, fiscal: bool
+    layout: Layout, labels: Labels, style: str, values: FloatArray, fiscal: bool, until: int | None
 ) -> Layout:
     """Developments given as calendar periods or valuation dates."""
     assert layout.origin_months and layout.first_month is not None
     periods = periods_of(labels.distinct, style)
     length = 12 if style == "short" else LENGTHS.get(style, 1)
     ends = [period.month + length - 1 for period in periods]
-    step = _valuation_step(labels, ends, length if length > 1 else 0, layout.origin_months)
+    last = max(min(ends), until or max(ends))
+    by_month = {end: label for end, label in zip(ends, labels.distinct, strict=True) if end <= last}
+    step = _valuation_step(labels, by_month, length if length > 1 else 0, layout.origin_months)
     ages = labels.spread(ends) + 1 - layout.first_month - layout.rows * layout.origin_months
     paid = np.nan_to_num(values) != 0
     for early in np.flatnonzero(paid & (ages <= (-12 if fiscal else 0)))[:1]:
@@ -215,9 +228,9 @@ def _by_valuation(
             "which had not yet begun. Correct the labels."
         )
     # A fiscal year's label does not say when it starts, so only an amount shows that it has.
-    begun = paid if fiscal else ~np.isnan(values) & (ages > 0)
+    begun = (paid if fiscal else ~np.isnan(values) & (ages > 0)) & (labels.spread(ends) <= last)
     first = int(ages[begun].min()) if begun.any() else step
-    columns = (ages - first) // step
+    columns = np.where((ages - first) % step, -1, (ages - first) // step)
     size = int(columns.max()) + 1
     axis.require_few_periods("development", size, labels.distinct[0], labels.distinct[-1])
     first_month = layout.first_month + first - 1
@@ -236,8 +249,10 @@ def _by_valuation(
     )
 
 
-def _valuation_step(labels: Labels, ends: list[int], length: int, origin_months: int) -> int:
-    by_month = dict(sorted(zip(ends, labels.distinct, strict=True), key=lambda pair: pair[0]))
+def _valuation_step(
+    labels: Labels, by_month: dict[int, Hashable], length: int, origin_months: int
+) -> int:
+    by_month = dict(sorted(by_month.items()))
     gaps = [later - earlier for earlier, later in pairwise(by_month)]
     step = length or (math.gcd(12, *gaps) if gaps else origin_months)
     usual = math.gcd(12, *gaps[:-1])
@@ -246,7 +261,7 @@ def _valuation_step(labels: Labels, ends: list[int], length: int, origin_months:
         raise InputError(
             f"{labels.where(last)}: the valuations are {usual} months apart, but {last} comes "
             f"{gaps[-1]} after {before}. Its diagonal covers another length of time, and would "
-            f"distort the reserve. Leave it out with --as-of '{before}'."
+            f"distort the reserve. Leave it out with --as-of {quoted(str(before))}."
         )
     if origin_months % step:
         raise InputError(

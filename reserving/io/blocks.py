@@ -7,7 +7,7 @@ from reserving.io import words
 from reserving.io.axis import age, period_styles, periods_of, plain
 from reserving.io.edges import inspect_edges
 from reserving.io.numbers import is_blank, rough_number
-from reserving.io.runs import Run, kinds, runs_across, runs_down
+from reserving.io.runs import Run, is_header, kinds, runs_across, runs_down
 from reserving.io.sheets import Area, Cell, Lines, Sheet
 from reserving.io.wide import WideTable
 
@@ -94,6 +94,8 @@ def _unparsed_rows(rows: Lines, top: int, header: Run) -> list[Run]:
     if "period" in header.kinds or rough_number(corner) is not None:
         return []
     row = top + 1
+    if is_header(rows.get(row, {}), header) and len(header.labels) > 3:
+        return []
     while length := sum(not is_blank(rows.get(row, {}).get(j)) for j in header.labels):
         name = rows[row].get(header.first - 1)
         if isinstance(name, str) and words.is_summary(name):
@@ -103,11 +105,18 @@ def _unparsed_rows(rows: Lines, top: int, header: Run) -> list[Run]:
         run.labels[row], run.last = row - top if name is None else plain(name), row
         lengths.append(length)
         row += 1
-    falling = len(set(lengths)) > 2 and lengths == sorted(lengths, reverse=True)
-    return [run] if falling else []
+    return [run] if _is_staircase(lengths) else []
 
 
-def bare_table(sheet: Sheet, *, transposed: bool) -> WideTable | None:
+def _is_staircase(lengths: list[int]) -> bool:
+    return len(set(lengths)) > 2 and lengths == sorted(lengths, reverse=True)
+
+
+def _is_filled(cell: Cell) -> bool:
+    return bool(rough_number(cell))
+
+
+def bare_table(sheet: Sheet, *, transposed: bool, pointed_at: bool) -> WideTable | None:
     """A sheet or range of nothing but amounts, with its rows and columns numbered from 1."""
     rows = sheet.rows()
     cells = [cell for line in rows.values() for cell in line.values()]
@@ -121,7 +130,9 @@ def bare_table(sheet: Sheet, *, transposed: bool) -> WideTable | None:
         != (len(rows), len(sheet.columns))
         or sheet.get(area.top, area.left) is None
         or all(kinds(cell) & {"period"} for cell in first_column[1:])
-        or len({sum(not is_blank(cell) for cell in line.values()) for line in rows.values()}) < 2
+        or not (
+            pointed_at or _is_staircase([sum(map(_is_filled, r.values())) for r in rows.values()])
+        )
     ):
         return None
     return WideTable(

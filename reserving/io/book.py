@@ -16,8 +16,8 @@ from reserving.io.load import load_sheets
 from reserving.io.long import find_long, first_rows
 from reserving.io.options import ReadOptions
 from reserving.io.runs import with_joined_labels
-from reserving.io.sheets import Area, Sheet
-from reserving.io.table import Table, quoted
+from reserving.io.sheets import Area, Sheet, quoted
+from reserving.io.table import Table
 from reserving.io.template import ABOUT, PAYMENTS, is_template
 from reserving.io.wide import WideTable
 from reserving.io.workings import are_copies, mark_twins, mark_workings, merge_twins
@@ -84,7 +84,8 @@ class Book:
             sheet = sheet.within(area)
             tables = [part for table in tables if (part := table.within(area))]
             tables = tables or find_wide(sheet, transposed=transposed)
-        if not tables and (bare := bare_table(sheet, transposed=transposed)):
+        pointed_at = area is not None
+        if not tables and (bare := bare_table(sheet, transposed=transposed, pointed_at=pointed_at)):
             return [bare]
         return tables
 
@@ -149,7 +150,7 @@ class Book:
     def _nothing_found(self, sheets: list[Sheet], area: Area | None) -> InputError:
         used = [each for each in sheets if each.columns and each.name != ABOUT] or sheets
         place = used[0].place() if len(used) == 1 else self.file
-        if self.is_template and used[0].name == PAYMENTS:
+        if self.is_template and used[0].name == PAYMENTS and not self.options.names_columns:
             return InputError(f"{place} holds no payments. Fill them in from cell B2.")
         rows = first_rows(used[0].within(area) if area else used[0]).values()
         header = [str(cell) for cell in max(rows, key=len, default={}).values()]

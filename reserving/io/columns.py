@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from reserving.errors import InputError, listing
 from reserving.io.options import ReadOptions
-from reserving.io.table import quoted
+from reserving.io.sheets import quoted
 from reserving.io.words import names_lag, role, same_name, simplified
 
 AMOUNTS = ("paid", "incurred", "outstanding", "amount")

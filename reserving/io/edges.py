@@ -57,7 +57,7 @@ def _inspect_column(table: WideTable, column: int) -> None:
     name = next(iter(texts), "")
     if name and rough_number(name) is None:
         table.beside.setdefault(name, column)
-    if column <= table.label_column or not body.left - 1 <= column <= body.right + 1:
+    if column <= table.label_column or column > body.right + 1:
         return
     if words.names_origin(name) or words.role(name) == "period":
         return  # The labels of the next table.
@@ -70,9 +70,9 @@ def _inspect_column(table: WideTable, column: int) -> None:
 
 
 def _starts_late(table: WideTable) -> bool:
-    """Whether the labels start at the second period, as 2, 3, 4 and 24, 36, 48 do."""
+    """Whether the labels start after the first period, as 2, 3, 4 and 24, 36, 48 do."""
     numbers = [each.number for label in table.columns.values() if (each := age(label))]
-    return any(first == 2 * (second - first) for first, second in pairwise(numbers[:2]))
+    return any(first >= 2 * (second - first) > 0 for first, second in pairwise(numbers[:2]))
 
 
 def _judge(name: str, line: str, fits: bool) -> tuple[str, bool]:

@@ -13,13 +13,16 @@ from reserving.io.sheets import Cell, Lines, Sheet, trimmed, whole
 def frame_sheet(frame: pd.DataFrame) -> Sheet:
     """The column labels stand at the top, and the index on the left."""
     index = frame.index
-    levels = range(index.nlevels)
-    depth = frame.columns.nlevels
+    # With default labels on both axes, any true labels are among the cells.
+    unlabelled = all(axis.equals(pd.RangeIndex(len(axis))) and not axis.name for axis in frame.axes)
+    unlabelled = unlabelled and isinstance(frame.columns, pd.RangeIndex)
+    levels = range(0 if unlabelled else index.nlevels)
+    depth = 0 if unlabelled else frame.columns.nlevels
     lines = [[*[None] * (depth - 1), index.names[k], *index.get_level_values(k)] for k in levels]
     for k, name in enumerate(frame.columns):
-        lines.append([*(name if depth > 1 else [name]), *frame.iloc[:, k].tolist()])
+        lines.append([*(name if depth > 1 else [name] * depth), *frame.iloc[:, k].tolist()])
     columns: Lines = {
-        j: {i: cell for i, value in enumerate(line) if (cell := _cell(value)) != ""}
+        j: {i: cell for i, value in enumerate(line) if (cell := frame_cell(value)) != ""}
         for j, line in enumerate(lines)
     }
 
@@ -31,7 +34,7 @@ def frame_sheet(frame: pd.DataFrame) -> Sheet:
     return Sheet("The DataFrame", None, columns, namer=namer)
 
 
-def _cell(value: object) -> Cell:
+def frame_cell(value: object) -> Cell:
     if isinstance(value, str):
         return trimmed(value)
     if value is None or value is pd.NA or value is pd.NaT:

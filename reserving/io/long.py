@@ -17,8 +17,8 @@ from reserving.io.axis import age, is_axis, plain
 from reserving.io.columns import axis_columns, find_column, named_column, value_columns
 from reserving.io.numbers import is_blank, rough_number
 from reserving.io.options import ReadOptions
-from reserving.io.sheets import Area, Cell, Sheet
-from reserving.io.table import Records, Side, Table, quoted
+from reserving.io.sheets import Area, Cell, Sheet, quoted
+from reserving.io.table import Records, Side, Table
 from reserving.text import plural
 from reserving.triangle import Triangle
 from reserving.triangle.labels import readings
@@ -162,7 +162,7 @@ def find_header(sheet: Sheet, options: ReadOptions) -> tuple[int, int, list[str]
         named = any(words.same_name(name, each) for name in given for each in header)
         dated = ("origin" in roles) + ("development" in roles) + min(roles.count("period"), 1)
         below = [plain(cell) for cell in rows.get(row + 1, {}).values()]
-        if (named or dated > 1) and not (len(below) > 3 and is_axis(below[1:])):
+        if (named or dated > 1) and not (len(below) > len(cells) and is_axis(below[-4:-1])):
             return row, min(cells), header
     return None
 

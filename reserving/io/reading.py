@@ -17,10 +17,12 @@ from reserving.io.counts import counts_grid, find_counts
 from reserving.io.exposure import exposure_values, find_exposure
 from reserving.io.future import as_of_diagonal, blank_future
 from reserving.io.grains import calendar_of, steps_of
+from reserving.io.options import ReadOptions
 from reserving.io.table import Table
 from reserving.io.wide import WideTable
 from reserving.text import plural
 from reserving.triangle import Triangle
+from reserving.triangle.segments import FULL_SQUARE
 
 
 def read_table(book: Book, table: Table, others: list[Table]) -> Triangle:
@@ -35,8 +37,9 @@ def read_table(book: Book, table: Table, others: list[Table]) -> Triangle:
     notes += amounts.layout.notes
     if isinstance(table, WideTable) and table.could_be_turned and not book.is_template:
         notes.append(_orientation_note(amounts.grid))
-    cumulative = _basis(book, table, amounts, notes)
-    past, valuation = _past(book, table, amounts, cumulative, notes)
+    _require_no_ultimates(table, amounts)
+    cumulative = table_basis(options, table, amounts, notes)
+    past, valuation = past_cells(options, table, amounts, cumulative, notes)
     grid = past_values(amounts, past, cumulative, options, notes)
     alone = _is_alone(book, table)
     with _with_way_out("--no-counts"):
@@ -131,9 +134,10 @@ def _is_alone(book: Book, table: Table) -> bool:
 _OTHER_VIEWS = ("incurred", "outstanding", "ultimate")
 
 
-def _basis(book: Book, table: Table, amounts: Amounts, notes: list[str]) -> bool:
-    flag = book.options.cumulative
-    texts = [*table.titles, table.sheet.name or "", PurePath(book.file).stem]
+def table_basis(options: ReadOptions, table: Table, amounts: Amounts, notes: list[str]) -> bool:
+    """Whether the amounts are cumulative."""
+    flag = options.cumulative
+    texts = [*table.titles, table.sheet.name or "", PurePath(table.sheet.file).stem]
     if flag is None and table.shown_basis:
         notes.append(f"The amounts are {WORDS[table.shown_basis[0]]}: {table.shown_basis[1]}.")
         return table.shown_basis[0]
@@ -161,11 +165,11 @@ def _basis(book: Book, table: Table, amounts: Amounts, notes: list[str]) -> bool
     return True
 
 
-def _past(
-    book: Book, table: Table, amounts: Amounts, cumulative: bool, notes: list[str]
+def past_cells(
+    options: ReadOptions, table: Table, amounts: Amounts, cumulative: bool, notes: list[str]
 ) -> tuple[BoolArray, int | None]:
     """The cells up to the valuation, and its calendar period if the user gave it."""
-    options, grid = book.options, amounts.grid
+    grid = amounts.grid
     known = ~np.isnan(grid)
     if amounts.is_summed:
         return known, None
@@ -176,17 +180,13 @@ def _past(
         if later := int((known & (calendar > valuation)).sum()):
             notes.append(f"{plural(later, 'cell')} after {options.as_of} went unused.")
         return calendar <= valuation, valuation
-    _require_no_ultimates(table, amounts)
     dashed = np.where(amounts.dashes, 0, grid)
     filler = blank_future(
         dashed, calendar, cumulative, notes if (grid == 0).any() or not amounts.dashes.any() else []
     )
     past: BoolArray = calendar <= calendar[~np.isnan(dashed) & ~filler].max()
     if past.all():
-        notes.append(
-            "Warning: every cell is filled, so nothing is left to reserve for. If the lower part "
-            "is a projection or came later, give the valuation with --as-of."
-        )
+        notes.append(FULL_SQUARE)
     return past, None
 
 

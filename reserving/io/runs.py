@@ -4,6 +4,7 @@ import re
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import islice
 
 from reserving.io.axis import age, is_axis, plain
 from reserving.io.sheets import Cell, Lines, Sheet
@@ -20,6 +21,8 @@ def kinds(cell: Cell | None) -> frozenset[str]:
     if cell is None or (isinstance(cell, float) and cell * 4 % 1 and cell < 1900):
         return frozenset()
     label = plain(cell)
+    if str(label).startswith("Unnamed: "):  # What pandas calls an empty header.
+        return frozenset()
     found = {"period"} if readings(label) else set()
     return frozenset(found | {f"age {each.before}"} if (each := age(label)) else found)
 
@@ -49,7 +52,8 @@ class Run:
     def goes_on_with(self, cell: Cell) -> bool:
         """Whether a label after a break belongs to this run."""
         label = plain(cell)
-        return label not in self.seen and is_axis([*list(self.labels.values())[-3:], label])
+        latest = [*islice(reversed(self.labels.values()), 3), label]
+        return label not in self.seen and (len(latest) == 2 or is_axis(latest))
 
 
 def runs_across(cells: dict[int, Cell]) -> list[Run]:
@@ -59,8 +63,8 @@ def runs_across(cells: dict[int, Cell]) -> list[Run]:
         if not kinds(cell):
             continue
         run = runs[-1] if runs else None
-        if run and len(run.labels) == 1 and len(runs) > 1 and runs[-2].last == column - 2:
-            run = runs[-2] if runs[-2].kinds & kinds(cell) else run
+        if run and not run.kinds & kinds(cell) and len(runs) > 1 and runs[-2].last == column - 2:
+            run = runs[-2]
         if run and run.kinds & kinds(cell):
             restarts = len(run.labels) > 2 and plain(cell) == run.labels[run.first]
             if (column == run.last + 1 and not restarts) or (
@@ -82,7 +86,7 @@ def runs_down(rows: Lines, column: int, header_row: int, header: Run) -> list[Ru
         cells = rows.get(row, {})
         run, cell = runs[-1] if runs else None, cells.get(column)
         broken = run is None or row > run.last + 1
-        if (broken or not kinds(cell)) and _is_header(cells, header):
+        if (broken or not kinds(cell)) and is_header(cells, header, labelled=bool(kinds(cell))):
             break
         if cell is None or not kinds(cell):
             continue
@@ -100,9 +104,12 @@ def runs_down(rows: Lines, column: int, header_row: int, header: Run) -> list[Ru
     return [run for run in runs if run.is_axis()] if runs and runs[0].is_axis() else []
 
 
-def _is_header(cells: dict[int, Cell], header: Run) -> bool:
+def is_header(cells: dict[int, Cell], header: Run, *, labelled: bool = False) -> bool:
+    """Whether a row is another header. One with a period beside it must be the very same."""
+    if labelled:
+        return all(plain(cells.get(j)) == label for j, label in header.labels.items())
     part = {j: cells[j] for j in header.labels if j in cells}
-    return any(len(run.labels) >= min(3, len(header.labels) - 1) for run in runs_across(part))
+    return any(len(run.labels) >= max(2, len(part) - 2) for run in runs_across(part))
 
 
 def with_joined_labels(sheet: Sheet) -> Sheet:

@@ -1,13 +1,12 @@
 """A table found in a sheet, wide or long, that could be read as a triangle."""
 
-import shlex
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from reserving.io.axes import Labels
-from reserving.io.sheets import Area, Cell, Sheet
+from reserving.io.sheets import Area, Cell, Sheet, quoted
 
 
 class Records(NamedTuple):
@@ -68,9 +67,3 @@ class Table(ABC):
         if self.sheet.namer:
             return self.sheet.place()
         return f"{self.sheet.place()}, {self.area}"
-
-
-def quoted(text: str) -> str:
-    """Text for a command line, in the double quotes that Windows also takes where it can be."""
-    safe = shlex.quote(text)
-    return safe if safe == text or set(text) & set('"$`\\!') else f'"{text}"'
