@@ -21,6 +21,8 @@ _HEADINGS = {
     "df": "Degrees of freedom",
     "estimation_se": "Estimation error",
     "p_value": "p-value",
+    "log_likelihood": "Log-likelihood",
+    "phi": "φ",
     "power": "Power p",
     "process_se": "Process error",
     "rmsep": "√MSEP",

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from os import PathLike
 
+from reserving.credibility.buhlmann import BuhlmannStraubFit
+from reserving.credibility.result import CredibilityFit
 from reserving.errors import InputError
 from reserving.exporting import ReportFormat
 from reserving.files import InputFile, write_whole
@@ -11,13 +13,18 @@ from reserving.models.result import ReserveFit
 from reserving.portfolio.backtest_result import Backtest
 from reserving.portfolio.portfolio_result import Portfolio
 from reserving.report.contents.comparison import comparison_report
+from reserving.report.contents.credibility import credibility_report
 from reserving.report.contents.portfolio import backtest_report, portfolio_report
 from reserving.report.contents.reserve import reserve_report
+from reserving.report.contents.tariff import tariff_comparison_report, tariff_report
 from reserving.report.document import Report
 from reserving.report.formats import format_of
 from reserving.report.page import page
 from reserving.report.workbook import workbook
 from reserving.risk.simulation import Simulation
+from reserving.tariff.comparison import TariffComparison
+from reserving.tariff.fitted import FittedTariff
+from reserving.tariff.saved import SavedTariff
 
 
 def write_report(
@@ -56,4 +63,10 @@ def _contents(result: object, sources: list[InputFile], simulation: Simulation |
             return portfolio_report(result, sources)
         case Backtest():
             return backtest_report(result, sources)
+        case FittedTariff() | SavedTariff():
+            return tariff_report(result, sources)
+        case TariffComparison():
+            return tariff_comparison_report(result, sources)
+        case CredibilityFit() | BuhlmannStraubFit():
+            return credibility_report(result, sources)
     raise InputError(f"A {type(result).__name__} has no report. Write its tables with pandas.")

@@ -3,8 +3,13 @@
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 import reserving as rs
+from reserving.credibility.buhlmann import BuhlmannStraub
+from reserving.credibility.model import Credibility
+from reserving.tariff.comparison import compare_tariffs
+from reserving.tariff.model import Tariff
 from tests.support import simulated_square, upper
 
 LABELS = ["=1+1", "<b>x</b>", "<r>&</r>", "$a^$", "_u", "@SUM(A1)", "事故年", "a\x1b[31m"]
@@ -50,6 +55,7 @@ FITS = {
     "inflation": lambda: rs.fit(
         plain(), model="odp", tail="exponential", inflation=0.02, future_inflation=0.08
     ),
+    "calibrated": lambda: rs.fit(plain(), model="calibrated"),
     "closed": lambda: rs.fit(rs.Triangle(np.nan_to_num(payments(4), nan=5e4)), model="odp"),
 }
 
@@ -69,9 +75,45 @@ def book():
     return triangles | {(LABELS[1], 9): rs.Triangle(payments() * 0)}
 
 
+def policies(n=1_500):
+    rng = np.random.default_rng(7)
+    table = pd.DataFrame(
+        {
+            "=zone": rng.choice(LABELS[:4], n),
+            "age_band": rng.choice(["young", "middle", "old"], n),
+            "parish": rng.integers(40, size=n),
+            "years": rng.gamma(3.0, 1.0, n),
+        }
+    )
+    risk = (
+        np.where(table["age_band"] == "young", 0.4, 0.2) * rng.gamma(6, 1 / 6, 40)[table["parish"]]
+    )
+    table["n"] = rng.poisson(table["years"] * risk)
+    amounts = [
+        rng.gamma(2.0, 500 + 15 * p, k) for p, k in zip(table["parish"], table["n"], strict=True)
+    ]
+    return table.assign(
+        cost=[each.sum() for each in amounts],
+        cost2=[each @ each for each in amounts],
+        land_use=np.where(table["parish"] < 20, "<b>x</b>", "town"),
+    )
+
+
+COLUMNS = {"cost": "cost", "exposure": "years", "claims": "n"}
+FACTORS = ["=zone", "age_band"]
 BY = ["line_of", "company"]
 OTHERS = {
     "comparison": comparison,
+    "tariff": lambda: Tariff(FACTORS, dispersion_factors=["age_band"]).fit(policies(), **COLUMNS),
+    "tweedie-or-not": lambda: compare_tariffs(
+        policies(), Tariff(FACTORS, power=1.4), holdout=0.3, **COLUMNS
+    ),
+    "credibility": lambda: Credibility(
+        group="parish", auxiliaries=["land_use"], factors=["=zone"]
+    ).fit(policies(), cost_squared="cost2", **COLUMNS),
+    "buhlmann": lambda: BuhlmannStraub(group="=zone").fit(
+        policies(), exposure="years", cost="cost"
+    ),
     "portfolio": lambda: rs.fit_portfolio(book(), by=BY, model="odp", workers=1),
     "backtest": lambda: rs.backtest(
         book(), by=BY, models=["odp", "mack"], holdout=2, distribution="lognormal", workers=1

@@ -1,5 +1,7 @@
 """What each plot draws, read back from its axes."""
 
+from statistics import NormalDist
+
 import matplotlib
 import numpy as np
 import pytest
@@ -93,6 +95,43 @@ def test_calibration_has_a_curve_for_each_model(ax):
     assert list(odp.get_ydata()) == sorted(percentiles)
 
 
+def test_relativities_stand_over_their_exposure(ax):
+    tariff = cases.result("tariff")
+    rs.plots.relativities(tariff, ax, factor="age_band")
+    names = [label.get_text() for label in ax.get_xticklabels()]
+    years = cases.policies().groupby("age_band")["years"].sum()[names]
+    assert [bar.get_height() for bar in ax.figure.axes[1].patches] == pytest.approx(list(years))
+    values = tariff.relativities.loc["age_band"].loc[names, "relativity"]
+    assert list(ax.lines[1].get_ydata()) == list(values)
+
+
+def test_lift_adds_up_to_the_cost_of_the_rows():
+    models, cost = cases.result("tweedie-or-not"), 0.0
+    for held_out in (False, True):
+        ax = rs.plots.lift(models, Figure().add_subplot(), model="Poisson-gamma", held_out=held_out)
+        cost += np.dot(ax.lines[1].get_ydata(), [b.get_height() for b in ax.figure.axes[1].patches])
+    assert cost == pytest.approx(cases.policies()["cost"].sum())
+
+
+def test_qq_pp_and_residuals_show_the_rows_asked_for(ax):
+    models = cases.result("tweedie-or-not")
+    held = models.residuals.xs("Poisson-gamma").xs("held out")
+    quantiles = rs.plots.qq(models, ax, held_out=True).lines[2].get_ydata()
+    assert list(quantiles) == sorted(held["quantile"])
+    shares = rs.plots.pp(models, Figure().add_subplot(), held_out=True).lines[2].get_ydata()
+    assert shares == pytest.approx([NormalDist().cdf(each) for each in quantiles])
+    choice = {"model": "Poisson-gamma", "held_out": True, "kind": "deviance"}
+    ax = rs.plots.tariff_residuals(models, Figure().add_subplot(), **choice)
+    np.testing.assert_allclose(ax.collections[0].get_offsets(), held[["predicted", "deviance"]])
+
+
+def test_shrinkage_draws_each_group_in_by_its_z(ax):
+    fit = cases.result("credibility")
+    _, observed, credible = rs.plots.shrinkage(fit, ax, quantity="severity").collections
+    kept = (credible.get_offsets()[:, 1] - 1) / (observed.get_offsets()[:, 1] - 1)
+    np.testing.assert_allclose(kept, fit.groups["z_severity"])
+
+
 def test_without_axes_a_plot_makes_its_own_and_changes_no_setting(fit):
     matplotlib.use("agg")
     from matplotlib import pyplot
@@ -111,6 +150,8 @@ def test_without_axes_a_plot_makes_its_own_and_changes_no_setting(fit):
         ("by_development", "swiss", {"quantity": "size"}, "'severity'"),
         ("development", "swiss", {"origins": [10]}, "no origin '10'"),
         ("development", "swiss", {"origins": 9}, "not a list"),
+        ("lift", "tariff", {"held_out": True}, "No rows were held out"),
+        ("relativities", "tariff", {"factor": "parish"}, "'age_band'"),
         ("distribution", "swiss", {}, "of a Simulation, not of a ReserveFit"),
     ],
 )

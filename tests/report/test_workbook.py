@@ -5,10 +5,12 @@ import zipfile
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 import reserving as rs
 from reserving.report.contents.grids import factors_of
+from reserving.tariff.saved import load_tariff
 from tests.report import cases
 from tests.report.programs import libreoffice
 from tests.support import total
@@ -101,8 +103,8 @@ def test_future_cells_and_no_others_are_shaded_products(written, name):
     ] == future.tolist()
     assert [[c.fill.fgColor.rgb == "FFDCEDF8" for c in row] for row in cells] == future.tolist()
     assert sheet.freeze_panes == f"B{top}"
-    if name in ("swiss", "messy", "inflation"):
-        assert ("Cell factors" in book) == (name == "inflation")
+    if name in ("swiss", "messy", "inflation", "calibrated"):
+        assert ("Cell factors" in book) == (name in ("inflation", "calibrated"))
 
 
 def test_factors_survive_margins_that_cancel():
@@ -142,6 +144,36 @@ def test_the_comparison_says_what_the_other_models_lack(written):
     sheet = stored(written("mack-tail"))["Model comparison"]
     assert any("without this report's tail=1.05" in str(cell.value) for cell in sheet["A"])
     assert row_of(sheet, "mack")[1].value == pytest.approx(total(rs.Mack().fit(cases.plain())))
+
+
+def test_the_rating_table_prices_as_the_tariff_does(written):
+    book, row = stored(written("tariff")), {"=zone": "=1+1", "age_band": "young"}
+    rating = {line[:2]: line[2] for line in book["Rating table"].iter_rows(values_only=True)}
+    price = row_of(book["Summary"], "Base rate")[0].value * np.prod(
+        [rating[k] for k in row.items()]
+    )
+    assert price == pytest.approx(cases.result("tariff").predict(pd.DataFrame([row])).iloc[0])
+
+
+def test_a_saved_tariff_has_a_report(tmp_path):
+    cases.result("tariff").save(tmp_path / "tariff.json")
+    load_tariff(tmp_path / "tariff.json").to_excel(tmp_path / "out.xlsx")
+    assert row_of(stored(tmp_path / "out.xlsx")["Notes"], "Input")[0].value == "tariff.json"
+
+
+def test_every_group_is_exported_under_the_users_names(written):
+    lines = list(stored(written("credibility"))["Groups"].iter_rows(values_only=True))
+    head, *rows = lines[-41:]
+    assert head[:3] == ("parish", "land_use", "Exposure")
+    premiums = [row[head.index("Risk premium")] for row in rows]
+    assert premiums == pytest.approx(list(cases.result("credibility").groups["risk_premium"]))
+
+
+def test_a_portfolio_names_what_its_total_leaves_out(written):
+    book = stored(written("portfolio"))
+    reserve = sum(total(rs.fit(each, model="odp")) for each in list(cases.book().values())[:-1])
+    assert row_of(book["Summary"], "Reserve")[0].value == pytest.approx(reserve)
+    assert row_of(book["Not fitted"], "<b>x</b>")[0].value == "9"
 
 
 def test_charts_are_native(written):

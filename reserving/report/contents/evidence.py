@@ -10,7 +10,7 @@ from reserving.models.result import ReserveFit
 from reserving.report import plots
 from reserving.report.contents.grids import money_of
 from reserving.report.document import Block, Chart, Form, Picture, Remarks, Section, Table
-from reserving.report.plots.fitted import Along, Quantity
+from reserving.report.plots.fitted import PROFILE_CAPTION, Along, Quantity
 from reserving.report.tables import FINE, SHARE, figures, tabulate
 
 _CURVES: dict[Quantity, str] = {
@@ -47,8 +47,7 @@ def parameters(fit: ReserveFit) -> Section:
             for name in shown
         ]
         if fit.power_profile is not None:
-            caption = "The data leave room for every p whose curve lies above the dotted line."
-            blocks.append(Picture(partial(plots.power_profile, fit), caption))
+            blocks.append(Picture(partial(plots.power_profile, fit), PROFILE_CAPTION))
         chart = Chart("Dispersion φ", "line", [list(periods).index("dispersion")])
         caption = "Mean and frequency are for one unit of exposure."
         blocks.append(tabulate("By development period", periods, caption, charts=[chart]))

@@ -3,6 +3,8 @@
 from reserving.report.plots.backtesting import calibration
 from reserving.report.plots.fitted import by_development, power_profile, residual_map, residuals
 from reserving.report.plots.forecast import comparison, development, reserves
+from reserving.report.plots.pooling import shrinkage
+from reserving.report.plots.pricing import lift, pp, qq, relativities, tariff_residuals
 from reserving.report.plots.simulated import distribution
 
 __all__ = [
@@ -11,8 +13,14 @@ __all__ = [
     "comparison",
     "development",
     "distribution",
+    "lift",
     "power_profile",
+    "pp",
+    "qq",
+    "relativities",
     "reserves",
     "residual_map",
     "residuals",
+    "shrinkage",
+    "tariff_residuals",
 ]

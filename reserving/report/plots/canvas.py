@@ -57,15 +57,21 @@ def style(k: int) -> Look:
     return {"color": look.SERIES[k % len(look.SERIES)], "marker": MARKERS[k % len(MARKERS)]}
 
 
-def label_positions(axis: Axis, labels: Sequence[object]) -> None:
-    """Put labels at 0, 1, 2, ..., leaving out as many as keep them apart."""
+def label_positions(axis: Axis, labels: Sequence[object], most: int = 12) -> None:
+    """Put labels at 0, 1, 2, ..., leaving out as many as keep them apart.
+
+    Periods can be counted off, but levels cannot: with a larger `most`, more are stood upright.
+    """
     texts = [literal(label) for label in labels]
     longest = max(map(len, texts), default=1)
     across = axis is axis.axes.xaxis
-    slanted = across and longest > 4 and len(texts) * (longest + 1) > _CHARACTERS_ACROSS
-    room = _CHARACTERS_ACROSS // (longest + 1) if across and not slanted else 12
+    crowded = across and len(texts) * (longest + 1) > _CHARACTERS_ACROSS
+    slanted = crowded and (longest > 4 or 12 < most >= len(texts))
+    room = _CHARACTERS_ACROSS // (longest + 1) if across and not slanted else most
     step = max(math.ceil(len(texts) / max(room, 1)), 1)
     slant: Look = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+    if slanted and len(texts[::step]) > 12:
+        slant = {"rotation": 90}
     axis.set_ticks(range(0, len(texts), step), texts[::step], **slant)
 
 
@@ -92,6 +98,20 @@ def _short(value: float) -> str:
     if 1e-7 <= abs(value) < 1e-4:
         return np.format_float_positional(value, precision=12, trim="-")
     return f"{round(value, 14):z,.6g}"
+
+
+def exposure_bars(ax: Axes, at: Any, exposure: Any) -> None:
+    """Grey bars behind the plot, on a scale of their own at the right."""
+    bars = ax.twinx()
+    bars.bar(at, exposure, color=look.RULE)
+    bars.set_ylim(0, 2.5 * (np.nan_to_num(exposure).max() or 1))
+    bars.set_ylabel("Exposure (bars)", fontsize=SMALL + 0.5, color=look.MUTED)
+    bars.tick_params(labelsize=SMALL, colors=look.MUTED)
+    bars.spines[:].set_visible(False)
+    amounts_on(bars.yaxis)
+    ax.set_zorder(bars.get_zorder() + 1)
+    ax.patch.set_visible(False)
+    ax.grid(visible=False)
 
 
 def legend(ax: Axes, **settings: Any) -> None:

@@ -3,6 +3,7 @@
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 
@@ -21,6 +22,7 @@ from reserving.report.plots.canvas import (
     legend,
     require,
 )
+from reserving.tariff.result import TariffFit
 
 Along = Literal["origin", "development", "calendar", "expected"]
 Quantity = Literal["frequency", "severity", "dispersion", "mean"]
@@ -37,6 +39,7 @@ _ALONG = {
     "calendar": "Calendar period",
     "expected": "Expected payment",
 }
+PROFILE_CAPTION = "The data leave room for every p whose curve lies above the dotted line."
 _PROFILE_DEPTH = 12
 _HEAT = LinearSegmentedColormap.from_list("residuals", [look.BLUE, "#F7F7F7", look.VERMILION])
 
@@ -74,21 +77,22 @@ def by_development(
     return ax
 
 
-def power_profile(fit: ReserveFit, ax: Axes | None = None) -> Axes:
+def power_profile(fit: ReserveFit | TariffFit, ax: Axes | None = None) -> Axes:
     """The profile log-likelihood of p, less its maximum, and the 95% interval."""
-    require(fit, ReserveFit)
-    profile, interval = fit.power_profile, fit.power_interval
-    if profile is None or interval is None or fit.power is None:
+    require(fit, ReserveFit, TariffFit)
+    profile = (fit.tweedie if isinstance(fit, ReserveFit) else fit).profile
+    if profile is None:
         raise FitError("This fit has no profile of p. Fit a Tweedie model without a given power.")
     from scipy.interpolate import PchipInterpolator
 
-    drop = profile.dropna() - profile.max()
+    drop = pd.Series(profile.objectives - np.nanmax(profile.objectives), profile.powers).dropna()
+    best, interval = profile.estimate, profile.interval
     powers = np.linspace(drop.index[0], drop.index[-1], 900)
     ax = canvas(ax, "Profile likelihood of p", "Power p", "Log-likelihood less its maximum")
     ax.axvspan(*interval, color=look.SKY, alpha=0.25, linewidth=0, label="95% interval")
     ax.plot(powers, PchipInterpolator(drop.index, drop)(powers), color=look.BLUE)
     ax.plot(drop.index, drop, ".", color=look.BLUE, markersize=4)
-    ax.plot(fit.power, 0, "o", color=look.VERMILION, label=f"p = {fit.power:.3f}", clip_on=False)
+    ax.plot(best, 0, "o", color=look.VERMILION, label=f"p = {best:.3f}", clip_on=False)
     ax.axhline(-INTERVAL_DROP, color=look.MUTED, linestyle=":")
     margin = 1.2 * (interval[1] - interval[0]) + 0.002
     ax.set_xlim(max(interval[0] - margin, 1), min(interval[1] + margin, 2))

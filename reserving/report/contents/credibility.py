@@ -1,0 +1,75 @@
+"""The report of a credibility model."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from reserving.credibility.buhlmann import BuhlmannStraubFit
+from reserving.credibility.result import CredibilityFit
+from reserving.files import InputFile
+from reserving.report import plots
+from reserving.report.contents.provenance import named_after, notes_section, warnings_in
+from reserving.report.document import Block, Form, Picture, Report, Section, Table
+from reserving.report.tables import FINE, WHOLE, figures, form_of, heading, tabulate
+
+_HEADINGS = {
+    "tau2": "τ², between groups",
+    "sigma2": "σ², within a group",
+    "tau2_classical": "τ² by the classical estimator",
+    "tau2_pseudo": "τ² by the pseudo-estimator",
+    "between": "Variance between groups",
+    "within": "Variance within a group",
+    "z_frequency": "z of frequency",
+    "z_severity": "z of severity",
+}
+_WEIGHTS = dict.fromkeys(("z", "z_frequency", "z_severity"), Form(3))
+_SHRINKAGE = "A small group is drawn to the line. A large one keeps more of its own experience."
+
+
+def credibility_report(
+    fit: CredibilityFit | BuhlmannStraubFit, sources: Sequence[InputFile]
+) -> Report:
+    groups = fit.groups
+    own = list(groups.columns).index("exposure")  # The user's auxiliaries come before it.
+    table = tabulate(
+        "Observed, class and credibility values",
+        groups,
+        "z is the weight of a group's own experience.",
+        headings=_HEADINGS,
+        forms=_WEIGHTS,
+        users=[*groups.index.names, *groups.columns[:own]],
+    )
+    summary: list[Block] = [_headline(fit), warnings_in(fit.notes), _components(fit)]
+    summary += [
+        Picture(partial(plots.shrinkage, fit, quantity=name), _SHRINKAGE) for name in fit.quantities
+    ]
+    sections = [Section("Summary", summary), Section("Groups", [table])]
+    if isinstance(fit, CredibilityFit) and len(fit.relativities):
+        caption = "Each multiplies a group's value. A factor's relativities average to 1."
+        forms = dict.fromkeys(("frequency", "severity", "risk_premium"), FINE)
+        factors = tabulate("Ordinary factors", fit.relativities, caption, forms=forms)
+        sections.append(Section("Relativities", [factors]))
+    sections.append(notes_section(fit.notes, {"Options": fit.options}, sources))
+    return Report(named_after("Credibility", sources), f"{fit.title}.", sections)
+
+
+def _headline(fit: CredibilityFit | BuhlmannStraubFit) -> Table:
+    rows = {"Groups": (len(fit.groups), WHOLE)}
+    weights = {f"Median z of {name}": fit.shrinkage(name)["z"].median() for name in fit.quantities}
+    return figures("", rows | {name: (z, Form(3)) for name, z in weights.items()}, headline=True)
+
+
+def _components(fit: CredibilityFit | BuhlmannStraubFit) -> Table:
+    frame = fit.summary.T
+    forms = [FINE if name == "correction" else form_of(row) for name, row in frame.iterrows()]
+    frame = frame.rename(index=lambda name: _HEADINGS.get(name, heading(name)), columns=heading)
+    caption = (
+        "Variances are relative to the squared class mean. A correction is observed over fitted, "
+        "and only the risk premium's is applied."
+    )
+    return Table(
+        "Variance components",
+        frame,
+        forms[:1] * frame.shape[1],
+        caption if isinstance(fit, CredibilityFit) else "",
+        row_forms=dict(enumerate(forms)),
+    )

@@ -1,0 +1,201 @@
+"""The reports of a tariff, and of the choice between a Tweedie tariff and separate models."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import pandas as pd
+
+from reserving.files import InputFile
+from reserving.report import plots
+from reserving.report.contents.provenance import named_after, notes_section, warnings_in
+from reserving.report.document import Block, Chart, Form, Picture, Remarks, Report, Section, Table
+from reserving.report.plots.fitted import PROFILE_CAPTION
+from reserving.report.plots.pricing import MODELS, has_holdout, part_of
+from reserving.report.tables import FINE, SHARE, figures, form_of, heading, tabulate
+from reserving.tariff.comparison import FITTED, HELD_OUT, TariffComparison
+from reserving.tariff.fitted import FittedTariff
+from reserving.tariff.result import TariffFit
+from reserving.tariff.saved import SavedTariff
+from reserving.tariff.separate import PoissonGammaFit
+from reserving.text import decimals_for
+
+AnyTariff = FittedTariff | SavedTariff
+
+_HEADINGS = {
+    "lower": "95% from",
+    "upper": "95% to",
+    "base_rate_lower": "Base rate, 95% from",
+    "base_rate_upper": "Base rate, 95% to",
+    "power_lower": "Power p, 95% from",
+    "power_upper": "Power p, 95% to",
+    "pearson": "Pearson's χ²",
+}
+_FORMS = dict.fromkeys(("relativity", "lower", "upper", "estimate", "std_error", "gini"), FINE)
+_FORMS |= {"statistic": Form(2), "z": Form(2), "log_likelihood": Form(1), "aic": Form(1)}
+_FORMS |= {"balance": SHARE}
+_RATING = ["relativity", "lower", "upper", "exposure", "claims", "cost", "status"]
+_MOST_FACTORS = 24
+_LIFT = "A tariff that ranks well rises steeply, and a right one meets the observed values."
+_BAND = "A right model leaves no trend, and about 19 in 20 residuals in the grey band."
+_LIFT_CHART = Chart("Lift", "line", [0, 1], behind=2)
+
+_show = partial(tabulate, headings=_HEADINGS, forms=_FORMS)
+
+
+def tariff_report(tariff: AnyTariff, sources: Sequence[InputFile]) -> Report:
+    tables, summary = tariff.tables(), _summary(tariff)
+    rating = _rating_table(tariff, tables.pop("relativities"))
+    answer = {name: summary[name] for name in ("Base rate", "Power p", "Exposure", "Cost")}
+    opening: list[Block] = [figures("", answer, headline=True), warnings_in(tariff.notes)]
+    checks: list[Block] = [*_checks(tariff)] if isinstance(tariff, FittedTariff) else []
+    options = {"Options": tariff.options} if hasattr(tariff, "options") else {}
+    sections = [
+        Section("Summary", opening, "html"),
+        Section("Summary", [*opening, figures("The fit", summary)], "xlsx"),
+        Section("Rating table", [*rating, *_factor_pictures(tariff)]),
+        Section("Lift and residuals", checks),
+        Section("The fit", [figures("", summary)], "html"),
+        *(
+            Section(heading(name), [_show("", _filled(each))])
+            for name, each in tables.items()
+            if len(each)
+        ),
+        notes_section(tariff.notes, options, sources),
+    ]
+    return Report(named_after("Tariff", sources), f"{tariff.title}.", sections)
+
+
+def _filled(table: pd.DataFrame) -> pd.DataFrame:
+    return table.dropna(axis=1, how="all")
+
+
+def _rate_form(rate: float) -> Form:
+    """Six digits, since every price is a multiple of it."""
+    return Form(decimals_for(rate / 100))
+
+
+def _summary(tariff: AnyTariff) -> dict[str, tuple[object, Form]]:
+    known = tariff.summary.dropna()
+    forms = _FORMS | dict.fromkeys(("power", "power_lower", "power_upper"), FINE)
+    forms |= {f"base_rate{end}": _rate_form(known["base_rate"]) for end in ("", "_lower", "_upper")}
+    return {
+        _HEADINGS.get(str(name), heading(name)): (value, forms.get(str(name)) or form_of([value]))
+        for name, value in known.items()
+    }
+
+
+def _rating_table(tariff: AnyTariff, table: pd.DataFrame) -> list[Table]:
+    if table.empty:
+        return []
+    rate = tariff.summary["base_rate"]
+    rule = (
+        "The pure premium for one unit of exposure is the base rate times one relativity of each "
+        "factor. A relativity 'per unit' is raised to the power of its value."
+        if tariff.multiplicative
+        else "These relativities do not multiply. Each holds with the other factors at their base."
+    )
+    caption = f"The base rate is {rate:,.{_rate_form(rate).decimals}f}. {rule}"
+    return [_show("Relativities", _filled(table[_RATING]), caption)]
+
+
+def _factor_pictures(tariff: AnyTariff) -> list[Block]:
+    factors = tariff.relativities.index.get_level_values("factor")
+    several = list(factors[factors.duplicated()].unique())
+    caption = "Lines are 95% intervals, and grey bars the exposure."
+    pictures: list[Block] = [
+        Picture(partial(plots.relativities, tariff, factor=name), caption)
+        for name in several[:_MOST_FACTORS]
+    ]
+    if len(several) > _MOST_FACTORS:
+        pictures.append(Remarks([f"The web page plots the first {_MOST_FACTORS} factors only."]))
+    return pictures
+
+
+def _checks(tariff: FittedTariff) -> list[Block]:
+    blocks: list[Block] = [Picture(partial(plots.lift, tariff), _LIFT)]
+    if isinstance(tariff, TariffFit) and tariff.profile:
+        blocks.append(Picture(partial(plots.power_profile, tariff), PROFILE_CAPTION))
+    if 1 < tariff.summary["power"] < 2:
+        blocks += _fit_pictures(tariff, held_out=False)
+        blocks.append(Picture(partial(plots.tariff_residuals, tariff), _BAND))
+    else:
+        blocks.append(Picture(partial(plots.tariff_residuals, tariff, kind="pearson"), _BAND))
+    return [*blocks, _show("Lift", tariff.lift(), _LIFT, charts=[_LIFT_CHART])]
+
+
+def _fit_pictures(tariffs: FittedTariff | TariffComparison, *, held_out: bool) -> list[Picture]:
+    captions = {
+        plots.qq: "A right distribution follows the line. The ends show the extreme costs.",
+        plots.pp: "A right distribution follows the line. This shows the bulk of the costs.",
+    }
+    return [
+        Picture(partial(plot, tariffs, held_out=held_out), text) for plot, text in captions.items()
+    ]
+
+
+def tariff_comparison_report(models: TariffComparison, sources: Sequence[InputFile]) -> Report:
+    fits: dict[str, TariffFit | PoissonGammaFit] = {
+        "Tweedie": models.tweedie,
+        "Poisson-gamma": models.separate,
+    }
+    verdicts = [note for note in models.notes if "AIC favours" in note]
+    sections = [
+        Section("Summary", [_scores(models), Remarks(verdicts), warnings_in(models.notes)]),
+        _sample(models, held_out=False),
+        *([_sample(models, held_out=True)] if has_holdout(models) else []),
+        Section("Directions", [_directions(models)] if len(models.directions) else []),
+        *(
+            Section(f"{name} tariff", _rating_table(fit, fit.relativities))
+            for name, fit in fits.items()
+        ),
+        notes_section(
+            models.notes, {f"Options of {name}": fit.options for name, fit in fits.items()}, sources
+        ),
+    ]
+    return Report(named_after("Tweedie or not", sources), f"{models.title}.", sections)
+
+
+def _scores(models: TariffComparison) -> Table:
+    """A row for each score, so that the two models stand side by side on a phone too."""
+    scores = models.summary.T.astype(float)
+    plain = [str(name).removeprefix("holdout_") for name in scores.index]
+    forms = [
+        _FORMS.get(name) or form_of(row) for name, row in zip(plain, scores.values, strict=True)
+    ]
+    labels = [
+        heading(name) + ", held out" * (name != whole)
+        for name, whole in zip(plain, scores.index, strict=True)
+    ]
+    return Table(
+        "The two models",
+        scores.set_axis(labels),
+        forms[:1] * scores.shape[1],
+        "A lower AIC and deviance are better, and so are a higher likelihood and Gini. Balance is "
+        "the predicted cost over the observed.",
+        row_forms=dict(enumerate(forms)),
+    )
+
+
+def _sample(models: TariffComparison, *, held_out: bool) -> Section:
+    blocks: list[Block] = [
+        Picture(partial(plots.lift, models, model=name, held_out=held_out), _LIFT)
+        for name in MODELS
+    ]
+    blocks += _fit_pictures(models, held_out=held_out)
+    blocks += [
+        Picture(partial(plots.tariff_residuals, models, model=name, held_out=held_out), _BAND)
+        for name in MODELS
+    ]
+    for name in MODELS:
+        groups = part_of(models.lift, name, HELD_OUT if held_out else FITTED)
+        blocks.append(_show(f"Lift: {name}", groups, charts=[_LIFT_CHART]))
+    return Section("Held-out rows" if held_out else "Fitted rows", blocks)
+
+
+def _directions(models: TariffComparison) -> Table:
+    return _show(
+        "Effects on frequency against effects on severity",
+        models.directions,
+        "A Tweedie model with one dispersion moves the two together, so it suits terms with a "
+        "positive correlation.",
+    )
