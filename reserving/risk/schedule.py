@@ -80,7 +80,8 @@ class Schedule:
             return ["Each origin period was taken to be a year, as its labels suggest."]
         return [
             "Warning: the triangle does not say how long its periods are, so each origin period "
-            "was taken to be a year. If it is not, give origin_months and development_months."
+            "was taken to be a year. If it is not, give --grain, or the triangle's "
+            "origin_months and development_months."
         ]
 
     @property

@@ -7,7 +7,7 @@ import reserving as rs
 from reserving.risk.bootstrap import MarginalTotals
 from reserving.risk.variates import lognormal_ratios
 from tests.risk.refits import losses_by_refit
-from tests.support import chain_ladder_reserves, public_triangle, simulated_square, total, upper
+from tests.support import chain_ladder_reserves, public_triangle, total
 
 N = np.nan
 
@@ -175,9 +175,10 @@ def test_re_reserving_follows_full_refits(swiss, model):
     assert (fast - full).std() < 0.1 * full.std()
 
 
-def test_a_year_of_quarters_holds_four_diagonals():
-    payments = upper(simulated_square(np.random.default_rng(1))[0])
+def test_a_year_of_quarters_holds_four_diagonals(triangles):
+    payments = triangles("taylor_ashe").incremental
     quarterly = rs.Triangle(payments, origin_months=3, development_months=3)
     shares = rs.Mack().fit(quarterly).one_year(10, seed=1).table["share"]
     assert shares.loc[2:5].tolist() == pytest.approx([1, 1, 1, 1])  # These run off within the year.
-    assert shares.loc[6] < 0.99
+    assert shares.loc[6] != pytest.approx(1)  # This one has a quarter left.
+    assert shares.loc[6:].max() < 1
