@@ -14,7 +14,7 @@ from reserving.files import InputFile
 from reserving.portfolio import backtest_notes, scoring
 from reserving.portfolio.common import Failure, Key, Shown, grouping, keyed, records, shown
 from reserving.portfolio.trial import BacktestOptions, Case, Forecast, Scale
-from reserving.text import plural
+from reserving.text import decimals_for, plural
 
 _OUTCOMES = ["paid", "actual", "expected", "rmsep", "percentile", "log_error", "crps", "failure"]
 _FORMS = {
@@ -110,6 +110,12 @@ class Backtest(Shown):
     def formatted(self, by: str | Sequence[str] = ()) -> pd.DataFrame:
         """`scores_by` as text, rounded for reading."""
         return shown(self.scores_by(by), _FORMS)
+
+    def formatted_outcomes(self) -> pd.DataFrame:
+        """`outcomes` as text, rounded for reading."""
+        money = f"z,.{decimals_for(self._outcomes['actual'].abs().mean())}f"
+        forms = {"percentile": ".1%", "log_error": ".3f", "crps": ".2%"}
+        return shown(self._outcomes, dict.fromkeys(_OUTCOMES[:4], money) | forms)
 
     def to_dict(self, by: str | Sequence[str] = ()) -> dict[str, Any]:
         """What `--format json` prints, with None for what is undefined."""

@@ -78,8 +78,12 @@ def _reserve(options: PortfolioOptions, item: tuple[Key, Segment | Failure]) -> 
         if options.valuation is None:
             triangle = segment.whole()
         else:
-            triangle = segment.as_of(diagonal_at(segment, options.valuation))
-        found = Reserved(latest=float(triangle.latest.sum()), closed=not triangle.future.any())
+            triangle = segment.as_of(diagonal_at(segment.payments, options.valuation))
+        found = Reserved(
+            latest=float(triangle.latest.sum()),
+            valuation=triangle.periods.calendar_label(triangle.valuation),
+            closed=not triangle.future.any(),
+        )
         if options.model is None or isinstance(options.model, str):
             result = fit(triangle, model=options.model, **options.model_options)
         else:

@@ -45,6 +45,7 @@ class Reserved(NamedTuple):
     """The little that is kept of one triangle's fit."""
 
     latest: float = math.nan
+    valuation: Hashable | None = None
     closed: bool = False
     """Whether no cell lies in the future."""
     failure: Failure | None = None
@@ -131,6 +132,10 @@ class Portfolio(Shown):
         if self.options.model is None and (models := Counter(table["model"].dropna())):
             counts = listing(f"'{name}' for {count:,}" for name, count in models.items())
             yield f"The model is each triangle's default: {counts}."
+        valuations = Counter(each.valuation for _, each in rows if not each.failure)
+        if len(valuations) > 1:
+            counts = listing(f"{count:,} at {label}" for label, count in valuations.most_common())
+            yield f"Warning: the totals add up triangles whose latest diagonals differ: {counts}."
         if count := sum(each.closed for _, each in rows):
             yield (
                 f"Warning: in {plural(count, 'triangle')} no cell lies in the future, so nothing "

@@ -13,7 +13,7 @@ from reserving.errors import FitError, InputError, ReservingError
 from reserving.models.result import Model, ReserveFit
 from reserving.portfolio import scoring
 from reserving.portfolio.common import Failure, Key
-from reserving.portfolio.valuations import diagonal_at, label_at, last_origin_diagonal
+from reserving.portfolio.valuations import diagonal_at, last_origin_end
 from reserving.triangle import Triangle
 from reserving.triangle.segments import Segment
 
@@ -80,12 +80,13 @@ def _windows(segment: Segment, options: BacktestOptions) -> tuple[list[tuple[int
     triangle, rolling, choice = segment.payments, options.rolling, ""
     latest, step = triangle.valuation, triangle.periods.development_step
     if options.valuation is not None:
-        cut = diagonal_at(segment, options.valuation)
+        cut = diagonal_at(triangle, options.valuation)
     elif options.holdout is not None:
         cut = latest - options.holdout * step
     elif not triangle.future.any():
-        cut = last_origin_diagonal(segment)
-        choice = f"A full square is cut at the end of its last origin, {label_at(segment, cut)}."
+        cut = last_origin_end(triangle.periods)
+        label = triangle.periods.calendar_label(cut)
+        choice = f"A full square is cut at the end of its last origin, {label}."
     else:
         count = min(max((latest // step + 1) // 3, 1), _MOST_DEFAULT_CUTS)
         cut, rolling = latest - count * step, True
@@ -103,7 +104,8 @@ def _windows(segment: Segment, options: BacktestOptions) -> tuple[list[tuple[int
 
 
 def _case(options: BacktestOptions, key: Key, segment: Segment, cut: int, end: int) -> Case:
-    label, whole = label_at(segment, cut), segment.payments
+    whole = segment.payments
+    label = whole.periods.calendar_label(cut)
     later = (whole.periods.calendar > cut) & (whole.periods.calendar <= end)
     try:
         known = segment.as_of(cut)

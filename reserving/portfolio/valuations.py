@@ -3,45 +3,45 @@
 from collections.abc import Hashable
 
 from reserving.errors import InputError, listing
-from reserving.triangle.segments import Segment
+from reserving.triangle import Triangle
+from reserving.triangle.labels import DATE_ORDERS, LENGTHS, readings
+from reserving.triangle.periods import Periods
 
 
-def _start(segment: Segment) -> int:
-    return segment.first_origin * segment.periods.origin_step
+def diagonal_at(triangle: Triangle, valuation: Hashable) -> int:
+    """The diagonal at the end of an origin or calendar period, or at a date that ends one."""
+    periods = triangle.periods
+    labels = [periods.calendar_label(at) for at in range(triangle.valuation + 1)]
+    named = {str(label): at for at, label in enumerate(labels)}
+    origins = {str(label): _origin_end(periods, row) for row, label in enumerate(periods.origins)}
+    named = {text: at for text, at in (origins | named).items() if at <= triangle.valuation}
+    if str(valuation) in named:
+        return named[str(valuation)]
+    end = _last_month(str(valuation))
+    for at, label in enumerate(labels):
+        if end is not None and end == _last_month(str(label), periods.months):
+            return at
+    raise InputError(
+        f"The data has no valuation '{valuation}'. Use one of: {listing(labels[::-1], 24)}."
+    )
 
 
-def _ends(segment: Segment) -> dict[int, Hashable]:
-    """Each origin period's label, by the diagonal that ends it. Years run on past the last."""
-    periods = segment.periods
-    labels, step = list(periods.origins), periods.origin_step
-    first, count = labels[0], int(periods.calendar[-1, -1]) // step + 1
-    if isinstance(first, int) and labels[-1] == first + len(labels) - 1:
-        labels = list(range(first, first + count))
-    end = max(step - periods.development_step, 0) - _start(segment)
-    return {row * step + end: label for row, label in enumerate(labels)}
+def _last_month(label: str, months: int | None = None) -> int | None:
+    """The month that a period or date ends. A date within a month starts a period of `months`."""
+    found = readings(label.removesuffix(" 00:00:00"))
+    if dates := {found[order] for order in DATE_ORDERS if order in found}:
+        ends = {each.month for each in dates if each.ends_month}
+        if not ends and months:
+            ends = {each.month + months - 1 for each in dates}
+        return ends.pop() if len(ends) == 1 else None
+    styles = (style for style in ("year", "half", "quarter", "month") if style in found)
+    return next((found[style].month + LENGTHS[style] - 1 for style in styles), None)
 
 
-def diagonal_at(segment: Segment, valuation: Hashable) -> int:
-    """The diagonal at the end of the named period."""
-    latest = segment.payments.valuation
-    diagonals = {str(label): at for at, label in _ends(segment).items() if at <= latest}
-    if str(valuation) not in diagonals:
-        raise InputError(
-            f"The data has no valuation '{valuation}'. Use one of: "
-            f"{listing(reversed(diagonals), 24)}."
-        )
-    if diagonals[str(valuation)] < 0:
-        raise InputError(f"Its first origin comes after the valuation, {valuation}.")
-    return diagonals[str(valuation)]
+def _origin_end(periods: Periods, row: int) -> int:
+    return row * periods.origin_step + max(periods.origin_step - periods.development_step, 0)
 
 
-def label_at(segment: Segment, diagonal: int) -> Hashable:
-    """The period that a diagonal ends; failing that, how far it lies before the latest."""
-    return _ends(segment).get(diagonal, f"latest -{segment.payments.valuation - diagonal}")
-
-
-def last_origin_diagonal(segment: Segment) -> int:
+def last_origin_end(periods: Periods) -> int:
     """The diagonal at the end of the last origin period."""
-    periods = segment.periods
-    end = max(periods.origin_step - periods.development_step, 0)
-    return int(periods.calendar[-1, 0]) + end - _start(segment)
+    return _origin_end(periods, len(periods.origins) - 1)

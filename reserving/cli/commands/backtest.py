@@ -1,0 +1,96 @@
+"""`reserving backtest`."""
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import reserving as rs
+from reserving.cli import output
+from reserving.cli.model_options import ModelOptions
+from reserving.cli.output import Format, FormatOption
+from reserving.cli.portfolio_options import Many, model_options, names_in, print_lines
+from reserving.cli.report_option import ReportOption, save_report
+from reserving.cli.source import Source
+
+if TYPE_CHECKING:
+    from reserving.portfolio.backtest_result import Backtest
+
+
+class Show(StrEnum):
+    SCORES = "scores"
+    OUTCOMES = "outcomes"
+
+
+def command(
+    source: Source,
+    many: Many,
+    options: ModelOptions,
+    model: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAMES", help="The models to score. By default mack,odp,constant,calibrated."
+        ),
+    ] = None,
+    valuation: Annotated[
+        str | None, typer.Option(metavar="PERIOD", help="Cut at the end of this past period.")
+    ] = None,
+    holdout: Annotated[
+        int | None, typer.Option(metavar="N", help="Or cut off the last N diagonals.")
+    ] = None,
+    rolling: Annotated[
+        bool, typer.Option("--rolling", help="Refit at each diagonal, and score the next one.")
+    ] = False,
+    distribution: Annotated[
+        str, typer.Option(metavar="HOW", help="simulated, or lognormal around the ultimate.")
+    ] = "simulated",
+    scale: Annotated[
+        str | None,
+        typer.Option(metavar="BY", help="Of the CRPS: exposure (if there is any) or reserve."),
+    ] = None,
+    simulations: Annotated[int, typer.Option(metavar="N", help="For each forecast.")] = 2_000,
+    seed: Annotated[int, typer.Option(metavar="N", help="Of the simulations.")] = 0,
+    common: Annotated[
+        bool, typer.Option("--common", help="Score only the cases that every model answers.")
+    ] = False,
+    show: Annotated[Show, typer.Option(help="Which table to print.")] = Show.SCORES,
+    form: FormatOption = Format.TABLE,
+    report: ReportOption = None,
+) -> None:
+    """Refit at a past valuation, and score each model against what was later paid."""
+    segments = many.read(source)
+    groups = many.groups(segments, "valuation")
+    choices: dict[str, Any] = {"distribution": distribution, "scale": scale}
+    with output.progress("Triangles") as progress:
+        result = rs.backtest(
+            segments,
+            models=names_in(model) or None,
+            valuation=valuation,
+            holdout=holdout,
+            rolling=rolling,
+            simulations=simulations,
+            seed=seed,
+            workers=many.workers,
+            scheduler=many.scheduler,
+            progress=progress if len(segments) > 1 else None,
+            **choices,
+            **model_options(options, segments),
+        )
+    result = result.common() if common else result
+    if form is Format.JSON:
+        output.print_json(result.to_dict(groups))
+    elif form is Format.CSV:
+        output.print_csv(result.outcomes if show is Show.OUTCOMES else result.scores_by(groups))
+    else:
+        _print(result, groups, outcomes=show is Show.OUTCOMES or len(segments) == 1)
+    output.print_notes(result.notes)
+    save_report(result, report)
+
+
+def _print(result: "Backtest", groups: list[str], *, outcomes: bool) -> None:
+    if outcomes:
+        output.print_table("Forecasts and outcomes", result.formatted_outcomes())
+        print_lines("No answer", result.outcomes["failure"].dropna())
+    if groups:
+        output.print_table(f"Scores by {', '.join(groups)}", result.formatted(groups))
+    output.print_table(result.title, result.formatted())
