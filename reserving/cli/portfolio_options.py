@@ -9,7 +9,6 @@ import typer
 from reserving.cli.model_options import ModelOptions
 from reserving.cli.source import Source
 from reserving.errors import InputError
-
 from reserving.text import printable
 
 if TYPE_CHECKING:

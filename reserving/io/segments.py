@@ -68,7 +68,9 @@ def _keys(only: Source | Iterable[Hashable], names: list[str]) -> dict[Key, None
         positions = [named_column(stream.header, name, stream.sheet.place()) for name in names]
         for _, values in stream.chunks():
             columns = [Column.of(values(position)) for position in positions]
-            rows = zip(*([each.cells[code] for code in each.codes] for each in columns), strict=True)
+            rows = zip(
+                *([each.cells[code] for code in each.codes] for each in columns), strict=True
+            )
             listed += [row for row in rows if any(cell is not None for cell in row)]
     else:
         listed = [key if isinstance(key, tuple) else (key,) for key in only]

@@ -40,7 +40,9 @@ class Grids:
             self.valuation = self._usual_valuation()
         self.counts_rows = self._rows_are_payments()
         if self.counts_rows:
-            self.notes.append("Each row with an amount was counted as one payment. See --no-counts.")
+            self.notes.append(
+                "Each row with an amount was counted as one payment. See --no-counts."
+            )
 
     def _usual_valuation(self) -> int:
         """The diagonal that half of the segments reach, so that one stray row moves no other."""
@@ -108,7 +110,9 @@ class Grids:
             developments=layout.developments[columns],
             origin_months=layout.origin_months or self.steps[0],
             development_months=layout.development_months or self.steps[1],
-            valuation=None if reached > self.valuation else valuation + 1 - rows.start * self.steps[0],
+            valuation=None
+            if reached > self.valuation
+            else valuation + 1 - rows.start * self.steps[0],
             notes=notes,
             source=self.source,
         )
@@ -175,7 +179,9 @@ def _sum_of(rows: Rows) -> LongTable:
         seen[known["pair"]] = True
     columns: Any = [*zip(*rows.pairs, strict=True)]
     blank = "-" if rows.options.grain else None  # Each segment answers for its own blanks.
-    columns.append([total if has else blank for total, has in zip(totals.tolist(), seen, strict=True)])
+    columns.append(
+        [total if has else blank for total, has in zip(totals.tolist(), seen, strict=True)]
+    )
     cells: Lines = {
         j: {i: cell for i, cell in enumerate(column) if cell is not None}
         for j, column in enumerate(columns)

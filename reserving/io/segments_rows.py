@@ -87,7 +87,7 @@ class Rows:
                 )
         segments = _coded([cells[index] for index in self.by], key_part, self.keys)
         self.blocks += [[] for _ in range(len(self.keys) - len(self.blocks))]
-        fields = {"line": lines.astype(np.uint32)}
+        fields: dict[str, Any] = {"line": lines.astype(np.uint32)}
         for name, index in self.measures.items():
             fields[name] = self._numbers(cells[index], index, lines, segments)
             fields[f"{name}_dash"] = cells[index].where(numbers.is_dash)
@@ -152,7 +152,9 @@ class Rows:
         try:
             return numbers.parse_numbers(cells, place, decimal=mark)[column.codes]
         except InputError:
-            faults = {code: fault for code, cell in enumerate(cells) if (fault := _fault(cell, mark))}
+            faults = {
+                code: fault for code, cell in enumerate(cells) if (fault := _fault(cell, mark))
+            }
         for row in np.flatnonzero(np.isin(column.codes, list(faults))):
             message = f"{self.stream.place(lines[row], index)}{faults[column.codes[row]]}"
             self.failures.setdefault(int(segments[row]), message)
@@ -194,5 +196,7 @@ def _coded(
         [each[code] for code in column.codes[firsts]]
         for each, column in zip(labels, columns, strict=True)
     ]
-    found: IntArray = np.array([known.setdefault(key, len(known)) for key in zip(*parts, strict=True)])[codes]
+    found: IntArray = np.array(
+        [known.setdefault(key, len(known)) for key in zip(*parts, strict=True)]
+    )[codes]
     return found

@@ -130,7 +130,7 @@ def _worksheet(book: Book, names: Sequence[str]) -> Stream:
         named, area = located[0] or named, located[1]
     sheets = [named] if named else [each for each in book.sheets if not each.hidden]
     sheets = [each.within(area) if area else each for each in sheets]
-    found = [(each, header) for each in sheets if (header := _header(each, names))]
+    found = [(each, start) for each in sheets if (start := _header(each, names))]
     if not found:
         raise _no_header(book.file, sheets, names)
     if len(found) > 1:

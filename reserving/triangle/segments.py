@@ -124,7 +124,8 @@ def as_segments(
 ) -> Segments:
     """One triangle, or any mapping of them, as `Segments`."""
     if isinstance(data, Triangle):
-        data, notes = {(): data}, data.notes
+        notes = data.notes
+        data = {(): data}
     else:
         notes = ()
     if not isinstance(data, Mapping) or not data:

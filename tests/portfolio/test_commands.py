@@ -46,7 +46,9 @@ def test_exclusions_count_back_from_the_valuation(run, file):
     options = ["--valuation", 2015, "--exclude-diagonal", -2, "--model", "odp", "--format", "json"]
     found = json.loads(run("portfolio", file, *BY, *options).out)["segments"][0]
     alone = book()["motor", 0].rolled_back(6).exclude(diagonals=[2014])
-    assert found["reserve"] == pytest.approx(rs.fit(alone, model="odp").reserves["reserve"].iloc[-1])
+    assert found["reserve"] == pytest.approx(
+        rs.fit(alone, model="odp").reserves["reserve"].iloc[-1]
+    )
 
 
 def test_a_portfolio_with_no_answer_at_all_exits_1(run, file):

@@ -71,7 +71,10 @@ def test_single_payments_are_summed_to_the_portfolios_valuation():
         alone = rs.read_triangle(claims, where={"line": line}, **options)
         np.testing.assert_array_equal(found.incremental, alone.incremental)
         np.testing.assert_array_equal(found.counts, alone.counts)
-        assert found.latest.sum() == claims["amount"][(claims["line"] == line) & (paid.year < 2023)].sum()
+        assert (
+            found.latest.sum()
+            == claims["amount"][(claims["line"] == line) & (paid.year < 2023)].sum()
+        )
 
 
 @pytest.mark.parametrize(
@@ -79,7 +82,11 @@ def test_single_payments_are_summed_to_the_portfolios_valuation():
     [
         ("paid", "about 12", "cell E24: 'about 12' is not a number"),
         ("paid", "1e999", "cell E24"),
-        ("development", 1, "cell E24: origin 2011, development 1 appears twice, here and in cell E23"),
+        (
+            "development",
+            1,
+            "cell E24: origin 2011, development 1 appears twice, here and in cell E23",
+        ),
         ("origin", "soon", "cell C24: 'soon' is no period"),
         ("origin", "", "cell C24: the origin is empty"),
         ("premium", 7, "Origin 2011 has two exposures"),
@@ -163,7 +170,10 @@ def test_paid_is_preferred_to_incurred_openly():
 
 
 def test_every_paid_triangle_of_a_workbook(tmp_path):
-    frames = {line: book()[line, n].frame(upper(book()[line, n].cumulative)) for line, n in list(book())[:2]}
+    frames = {
+        line: book()[line, n].frame(upper(book()[line, n].cumulative))
+        for line, n in list(book())[:2]
+    }
     with pd.ExcelWriter(tmp_path / "book.xlsx") as writer:
         for name, frame in {**frames, "motor incurred": 1.5 * frames["motor"]}.items():
             frame.to_excel(writer, sheet_name=name)
