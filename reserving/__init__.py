@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from reserving.credibility.model import Credibility
     from reserving.credibility.saved import load_credibility
     from reserving.io.read import read_triangle
+    from reserving.io.segments import read_segments
     from reserving.io.tables import read_table
     from reserving.models.calibrated import Calibrated
     from reserving.models.comparison import compare
@@ -74,6 +75,7 @@ __all__ = [
     "load_credibility",
     "load_tariff",
     "plots",
+    "read_segments",
     "read_table",
     "read_triangle",
 ]
@@ -105,6 +107,7 @@ _HOMES = {
     "join_claims": "tariff.join",
     "load_credibility": "credibility.saved",
     "load_tariff": "tariff.saved",
+    "read_segments": "io.segments",
     "read_table": "io.tables",
     "read_triangle": "io.read",
 }

@@ -35,6 +35,7 @@ def test_the_public_names_are_exactly_these():
         "load_credibility",
         "load_tariff",
         "plots",
+        "read_segments",
         "read_table",
         "read_triangle",
     }

@@ -147,7 +147,3 @@ def choose_models(
     if isinstance(models, Mapping):
         return models
     return {name: model_named(name, **{key: options[key] for key in taken[name]}) for name in taken}
-
-
-def _choose(models: Any, options: dict[str, object], *, named: bool) -> Mapping[str, Model]:
-    return choose_models(models, options)
