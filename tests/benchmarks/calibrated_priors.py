@@ -92,24 +92,24 @@ def smooth_draws(forecast, rng):
 
     Given the cells' means, all payments are one gamma amount and all recoveries another.
     """
-    means, dispersions = forecast.scenarios(DRAWS, rng)
-    ratios = forecast.recovery_ratios[np.nonzero(forecast.future)[1]]
     totals = []
-    for cells in (means, means * ratios):
-        mean = cells.sum(axis=1)
-        scale = (dispersions * cells**forecast.effects.priors.power).sum(axis=1) / mean
-        totals.append(scale * gammaincinv(mean / scale, rng.random(DRAWS)))
-    return forecast.effects.cells.unit * (totals[0] - totals[1])
+    for stream in (forecast.payments, forecast.recoveries):
+        means, dispersions = stream.scenarios(DRAWS, rng)
+        mean = means.sum(axis=1)
+        scale = (dispersions * means**stream.effects.priors.power).sum(axis=1) / mean
+        amounts = scale * gammaincinv(mean / scale, rng.random(DRAWS))
+        totals.append(stream.effects.cells.unit * amounts)
+    return totals[0] - totals[1]
 
 
 def kernel_score(draws, outcome):
-    """2·E√|X-y| / E√|X-X'| + log E√|X-X'|; lower is better.
+    """2·E g(X-y) / E g(X-X') + log E g(X-X'), with g(d) = √(|d|+1); lower is better.
 
-    It is proper, so neither a wider nor a narrower range than the true one gains. Differences in
-    it have no unit, so large triangles do not outweigh small ones.
+    It is proper, so neither a wider nor a narrower range than the true one gains. Large triangles
+    do not outweigh small ones. The 1 is the data's rounding, and bounds the gain on an exact zero.
     """
-    spread = np.mean([np.sqrt(np.abs(draws - np.roll(draws, k))).mean() for k in range(1, 9)])
-    return 2 * np.sqrt(np.abs(draws - outcome)).mean() / spread + np.log(spread)
+    spread = np.sqrt(np.abs(draws - [np.roll(draws, k) for k in range(1, 9)]) + 1).mean()
+    return 2 * np.sqrt(np.abs(draws - outcome) + 1).mean() / spread + np.log(spread)
 
 
 @one_blas_thread

@@ -16,6 +16,8 @@ _GRAINS = {"year": 1.0, "quarter": 1 / 4, "month": 1 / 12}
 _FEW_PAYMENTS = 15
 _MANY_RECOVERIES = 0.2
 _SWEEPS = 8
+_FALL = 3.0
+"""Where no cell shows the rough pattern, its log is taken to fall by this over all the columns."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +91,8 @@ def _rough_fit(payments: FloatArray, fitted: BoolArray) -> tuple[FloatArray, Flo
     for _ in range(_SWEEPS):
         means = by_column / np.where(by_column > 0, sizes @ fitted, 1.0)
         sizes = (by_row + ballast) / (fitted @ means + ballast)
-    return sizes, means
+    seen, curve = fitted.any(axis=0), np.exp(-_FALL * np.arange(len(means)) / len(means))
+    return sizes, np.where(seen, means, curve * means.sum() / curve[seen].sum())
 
 
 def _origins(triangle: Triangle, chosen: BoolArray) -> str:
@@ -123,8 +126,9 @@ def _active_origins(triangle: Triangle, available: BoolArray) -> tuple[BoolArray
     unpaid = active & has_future & ~(paid & available.any(axis=1))
     if unpaid.any():
         notes.append(
-            f"Warning: {_origins(triangle, unpaid)} has no payment to fit, so its reserve rests on "
-            "the origins beside it. Give the exposure, with zero where there was no business."
+            f"Warning: {_origins(triangle, unpaid)} has no payment to fit, so its size is judged "
+            "from any zeros and from its neighbours. Give the exposure, with zero where there was "
+            "no business."
         )
     return active, notes
 
@@ -158,7 +162,7 @@ def _thin_data_notes(triangle: Triangle, fitted: BoolArray, increments: FloatArr
         labels = (triangle.developments[j] for j in np.flatnonzero(unseen))
         notes.append(
             f"Warning: there is no cell to fit at development {listing(labels, 12)}, so its "
-            "payments are read off the curve through the other periods."
+            "payments are read off the curve through the other periods, and may be far out."
         )
     recovered, paid = -increments[increments < 0].sum(), increments[increments > 0].sum()
     if recovered:

@@ -125,6 +125,10 @@ class Effects:
             Component("pattern walk", development, pattern, priors.pattern_walk, coupled=False),
         )
 
+    def position(self, name: str) -> int:
+        """Where a component stands among them."""
+        return [each.name for each in self.components].index(name)
+
     @cached_property
     def _fixed_covariance(self) -> FloatArray:
         """Of the trend and the power of exposure, and of a Hoerl curve with a free first period."""
@@ -153,10 +157,12 @@ class Effects:
     def future_shocks(self, sizes: FloatArray) -> FloatArray:
         """Covariance of the calendar levels to come, which walk on from the latest diagonal."""
         triangle, years = self.cells.triangle, self.cells.years
-        size = dict(zip((each.name for each in self.components), sizes, strict=True))
+        walk, shock = (
+            float(sizes[self.position(f"calendar {name}")]) for name in ("walk", "shock")
+        )
         ahead = np.arange(1, triangle.periods.calendar.max() - triangle.valuation + 1) * years
-        walk: FloatArray = size["calendar walk"] ** 2 * np.minimum.outer(ahead, ahead)
-        return walk + float(size["calendar shock"]) ** 2 * white_noise(len(ahead), years)
+        walks: FloatArray = np.minimum.outer(ahead, ahead)
+        return walk**2 * walks + shock**2 * white_noise(len(ahead), years)
 
 
 def white_noise(n_periods: int, years: float) -> FloatArray:

@@ -18,26 +18,23 @@ _PAIRS_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
-    """An equal mixture of nodes. At each, cells' means are jointly lognormal, and given those
-    means a cell is a Tweedie payment less a Tweedie recovery.
+class Stream:
+    """Payments, or recoveries: an equal mixture of nodes. At each, the cells' means are jointly
+    lognormal, and given its mean a cell is Tweedie.
 
-    The lognormal is centred so that its mean is the fitted value, as a Poisson rate's posterior
-    mean is. So uncertainty widens the range without raising the reserve.
+    A cell's mean is the fitted value, and its squared coefficient of variation is the variance v
+    of its log mean, as in the gamma posterior of a Poisson rate. Taking the normal approximation
+    at its word, e^v - 1, gives astronomical errors where little has been paid.
     """
 
     effects: Effects
     nodes: tuple[Node, ...]
-    recovery_ratios: FloatArray
-
-    @property
-    def future(self) -> BoolArray:
-        return self.effects.cells.triangle.future
 
     @cached_property
     def _open(self) -> BoolArray:
         """Future cells of the origins that have business."""
-        return self.future & self.effects.cells.active[:, None]
+        cells = self.effects.cells
+        return cells.triangle.future & cells.active[:, None]
 
     @cached_property
     def _design(self) -> SparseDesign:
@@ -54,77 +51,110 @@ class Forecast:
         return triangle.periods.calendar[self._open] - triangle.valuation - 1
 
     @cached_property
-    def _payments(self) -> FloatArray:
-        """Expected payments before recoveries, in the cells' unit: a grid for each node."""
-        design = self.effects.design(np.ones_like(self.future))
+    def _means(self) -> FloatArray:
+        """Expected amounts in the cells' unit: a grid for each node."""
+        offset = self.effects.offset
+        design = self.effects.design(np.ones(offset.shape, dtype=bool))
         linear = design.predict(np.array([node.effects for node in self.nodes]).T).T
-        means = np.exp(linear.reshape(-1, *self.future.shape) + self.effects.offset)
+        means = np.exp(linear.reshape(-1, *offset.shape) + offset)
         return np.where(self.effects.cells.active[:, None], means, 0.0)
 
-    @cached_property
+    @property
     def expected(self) -> FloatArray:
-        net = self._payments.mean(axis=0) * (1 - self.recovery_ratios)
-        return read_only(self.effects.cells.unit * net)
+        mean: FloatArray = self._means.mean(axis=0)
+        return self.effects.cells.unit * mean
 
-    def _log_variances(self, node: Node) -> FloatArray:
-        return self._design.row_variances(node.covariance) + node.shocks.diagonal()[self._ahead]
+    def _spread(self, node: Node) -> tuple[FloatArray, FloatArray]:
+        """Each open cell's lognormal variance, log(1 + v), and the factor that takes √v to it."""
+        variances = self._design.row_variances(node.covariance)
+        variances += node.shocks.diagonal()[self._ahead]
+        matched = np.log1p(variances)
+        return matched, np.sqrt(matched / variances)
 
-    @one_blas_thread
     def errors(self, groups: IntArray, n_groups: int, weights: FloatArray) -> ErrorCovariance:
         """Estimation error is that of the effects and of θ. Shocks to come are process error."""
         groups, weights = groups[self._open], weights[self._open] * self.effects.cells.unit
-        power, ratios = self.effects.priors.power, self.recovery_ratios[self._columns]
-        members = (groups[:, None] == np.arange(n_groups)) * (weights * (1 - ratios))[:, None]
-        means = self._payments[:, self._open]
+        power = self.effects.priors.power
+        members = (groups[:, None] == np.arange(n_groups)) * weights[:, None]
+        means = self._means[:, self._open]
         sums = means @ members
         sums -= sums.mean(axis=0)
         estimation, process = sums.T @ sums, np.zeros((n_groups, n_groups))
         noise = np.zeros(len(groups))
         for node, mean in zip(self.nodes, means, strict=True):
             amounts = members * mean[:, None]
-            for rows, known, to_come in self._relative_covariances(node):
+            variances, factors = self._spread(node)
+            for rows, known, to_come in self._relative_covariances(node, factors):
                 estimation += amounts[rows].T @ (known @ amounts)
                 process += amounts[rows].T @ (to_come @ amounts)
-            convexity = np.exp(power * (power - 1) / 2 * self._log_variances(node))
+            convexity = np.exp(power * (power - 1) / 2 * variances)
             noise += node.dispersion[self._columns] * mean**power * convexity
-        process += np.diag(sum_by(groups, weights**2 * (1 + ratios**power) * noise, n_groups))
+        process += np.diag(sum_by(groups, weights**2 * noise, n_groups))
         return ErrorCovariance(estimation / len(self.nodes), process / len(self.nodes))
 
-    def _relative_covariances(self, node: Node) -> Iterator[tuple[slice, FloatArray, FloatArray]]:
+    def _relative_covariances(
+        self, node: Node, factors: FloatArray
+    ) -> Iterator[tuple[slice, FloatArray, FloatArray]]:
         """Cov(μ, μ')/(Eμ·Eμ') from the effects, and what shocks add, for a few rows at a time."""
         design = self._design
-        cross, shocks = design.predict(node.covariance).T, np.expm1(node.shocks)[:, self._ahead]
-        cross = np.ascontiguousarray(cross)
+        cross = np.multiply(design.predict(node.covariance).T, factors, order="C")
+        shocks = np.multiply(node.shocks[:, self._ahead], factors, order="C")
         height = max(_PAIRS_AT_ONCE // max(design.n_rows, 1), 1)
         for start in range(0, design.n_rows, height):
             rows = slice(start, start + height)
-            known = np.expm1(design.part(rows).predict(cross))
-            yield rows, known, (known + 1) * shocks[self._ahead[rows]]
+            known = np.expm1(factors[rows, None] * design.part(rows).predict(cross))
+            yield (
+                rows,
+                known,
+                (known + 1) * np.expm1(factors[rows, None] * shocks[self._ahead[rows]]),
+            )
 
     def scenarios(self, size: int, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
-        """Draws of the open cells' mean payments, in the cells' unit, and of their φ."""
+        """Draws of the open cells' means, in the cells' unit, and of their φ."""
         chosen = rng.integers(len(self.nodes), size=size)
         means, dispersions = np.empty((2, size, self._design.n_rows))
-        for index, (node, payments) in enumerate(zip(self.nodes, self._payments, strict=True)):
+        for index, (node, payments) in enumerate(zip(self.nodes, self._means, strict=True)):
             rows = np.flatnonzero(chosen == index)
             known, to_come = (
                 Cholesky(covariance).lower @ rng.standard_normal((len(covariance), len(rows)))
                 for covariance in (node.covariance, node.shocks)
             )
             linear = (self._design.predict(known) + to_come[self._ahead]).T
-            means[rows] = payments[self._open] * np.exp(linear - self._log_variances(node) / 2)
+            variances, factors = self._spread(node)
+            means[rows] = payments[self._open] * np.exp(factors * linear - variances / 2)
             dispersions[rows] = node.dispersion[self._columns]
         return means, dispersions
 
+    def draw(self, size: int, rng: np.random.Generator) -> FloatArray:
+        cells, power = self.effects.cells, self.effects.priors.power
+        means, dispersions = self.scenarios(size, rng)
+        amounts = tweedie.draw(np.maximum(means, np.finfo(float).tiny), dispersions, power, rng)
+        draws = np.zeros((size, int(cells.triangle.future.sum())))
+        draws[:, self._open[cells.triangle.future]] = cells.unit * amounts
+        return draws
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Payments less independent recoveries, as a `Projection` that is `Simulable`."""
+
+    payments: Stream
+    recoveries: Stream
+
+    @property
+    def future(self) -> BoolArray:
+        return self.payments.effects.cells.triangle.future
+
+    @cached_property
+    def expected(self) -> FloatArray:
+        return read_only(self.payments.expected - self.recoveries.expected)
+
+    @one_blas_thread
+    def errors(self, groups: IntArray, n_groups: int, weights: FloatArray) -> ErrorCovariance:
+        paid = self.payments.errors(groups, n_groups, weights)
+        back = self.recoveries.errors(groups, n_groups, weights)
+        return ErrorCovariance(paid.estimation + back.estimation, paid.process + back.process)
+
     @one_blas_thread
     def draw(self, size: int, rng: np.random.Generator) -> FloatArray:
-        """A row for each simulated run-off, and a column for each future cell, row by row."""
-        means, dispersions = self.scenarios(size, rng)
-        power, tiny = self.effects.priors.power, np.finfo(float).tiny
-        paid, recovered = (
-            tweedie.draw(np.maximum(mean, tiny), dispersions, power, rng)
-            for mean in (means, means * self.recovery_ratios[self._columns])
-        )
-        draws = np.zeros((size, int(self.future.sum())))
-        draws[:, self._open[self.future]] = self.effects.cells.unit * (paid - recovered)
-        return draws
+        return self.payments.draw(size, rng) - self.recoveries.draw(size, rng)

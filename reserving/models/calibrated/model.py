@@ -8,7 +8,7 @@ from reserving.core.threads import one_blas_thread
 from reserving.errors import ConvergenceError, FitError, InputError
 from reserving.models.calibrated.cells import cells_to_fit
 from reserving.models.calibrated.effects import Effects
-from reserving.models.calibrated.forecast import Forecast
+from reserving.models.calibrated.forecast import Forecast, Stream
 from reserving.models.calibrated.posterior import Posterior
 from reserving.models.calibrated.priors import Priors
 from reserving.models.result import ReserveFit
@@ -53,7 +53,9 @@ def fit_with(triangle: Triangle, priors: Priors) -> ReserveFit:
     try:
         posterior = Posterior(effects)
         nodes = [posterior.merged_node()] if n_future > MERGE_ABOVE else posterior.nodes()
-        forecast = Forecast(effects, tuple(nodes), posterior.recovery_ratios())
+        forecast = Forecast(
+            Stream(effects, tuple(nodes)), Stream(effects, (posterior.recoveries(),))
+        )
     except (ConvergenceError, np.linalg.LinAlgError) as error:
         raise ConvergenceError(
             "The calibrated model did not settle on this triangle. Look for a cell or an exposure "
@@ -65,8 +67,7 @@ def fit_with(triangle: Triangle, priors: Priors) -> ReserveFit:
 
 def _findings(posterior: Posterior) -> list[str]:
     effects = posterior.effects
-    names = [each.name for each in effects.components]
-    walk = np.exp(posterior.theta[names.index("calendar walk")])
+    walk = np.exp(posterior.theta[effects.position("calendar walk")])
     notes = [
         f"The calendar level is estimated to wander by {walk:.1%} a year around its past trend, "
         "and the range lets it go on doing so."

@@ -3,6 +3,7 @@
 Those parameters, θ, are log σ of each component, then the level and the slope of log √φ.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -19,6 +20,7 @@ from reserving.models.calibrated.effects import Effects, SparseDesign, centred_w
 N_NODES = 32
 _MAX_ITERATIONS = 200
 _TOLERANCE = 5e-3
+_PLIANT = 2.5
 _LEAST_SCATTER = 1e-3
 """Added to every cell's coefficient of variation, so that φ stays positive on an exact fit."""
 _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37)
@@ -66,8 +68,13 @@ class Posterior:
         return mean ** (1 - power) * ((2 - power) * mean + (power - 1) * self.sample.y)
 
     def _find_mode(self) -> tuple[FloatArray, FloatArray, MeanFit]:
-        """Scoring steps in θ, shortened when they start to swing, with the effects refitted."""
-        theta, start = self.prior_mean, np.zeros(self.effects.size)
+        """Scoring steps in θ, shortened when they start to swing, with the effects refitted.
+
+        They start from a pliant pattern. From a stiff one, an abrupt end to payments is taken for
+        noise, which is a lesser mode.
+        """
+        theta, start = self.prior_mean.copy(), np.zeros(self.effects.size)
+        theta[self.effects.position("pattern walk")] += _PLIANT
         share, previous = 1.0, None
         for _ in range(_MAX_ITERATIONS):
             model, penalty, precision = self._model(theta)
@@ -127,26 +134,24 @@ class Posterior:
         shocks = self.effects.future_shocks(np.exp(theta[:-2]))
         return Node(effects, covariance, shocks, self.dispersion(theta))
 
-    def nodes(self) -> list[Node]:
+    def nodes(self) -> Iterator[Node]:
         """Equally likely nodes that have the posterior mean and covariance of θ."""
         steps = normal_points(len(self.theta)) @ Cholesky(self.theta_covariance).lower.T
-        return [self.node(self.theta + step) for step in steps]
+        return (self.node(self.theta + step) for step in steps)
 
     def merged_node(self) -> Node:
         """One node with the mean and the covariance of all, for a triangle too large for many."""
-        steps = normal_points(len(self.theta)) @ Cholesky(self.theta_covariance).lower.T
         sums = [np.zeros(1)] * 4
-        for step in steps:
-            node = self.node(self.theta + step)
+        for node in self.nodes():
             shift = node.effects - self.mode.coefficients
             terms = (shift, node.covariance + np.outer(shift, shift), node.shocks, node.dispersion)
-            sums = [total + term / len(steps) for total, term in zip(sums, terms, strict=True)]
+            sums = [total + term / N_NODES for total, term in zip(sums, terms, strict=True)]
         shift, square, shocks, dispersion = sums
         covariance = square - np.outer(shift, shift)
         return Node(self.mode.coefficients + shift, covariance, shocks, dispersion)
 
-    def recovery_ratios(self) -> FloatArray:
-        """Expected recoveries over expected payments, by development period."""
+    def recoveries(self) -> Node:
+        """Recoveries are the fitted payments times a ratio for each development period."""
         priors, lateness = self.effects.priors, self.effects.cells.lateness
         covariance = (
             priors.recovery_spread**2
@@ -160,7 +165,14 @@ class Posterior:
         recovered = np.maximum(-self.effects.cells.amounts, 0.0)
         precision = 1 / self.dispersion(self.theta)[self.columns]
         fit = fit_mean(model, recovered, precision, self.power, np.zeros(len(lateness)))
-        return np.exp(line + fit.coefficients)
+        information = model.information(model.working_weights(fit.mean, precision, self.power))
+
+        effects, block = self.mode.coefficients.copy(), slice(*self.effects.starts[2:])
+        effects[block] += line + fit.coefficients
+        covariance = np.eye(len(effects)) * _LEAST_SCATTER**2
+        covariance[block, block] = information.inverse()
+        shocks = self.effects.future_shocks(np.exp(self.theta[:-2]))
+        return Node(effects, covariance, shocks, self.dispersion(self.theta))
 
 
 def _prior_of_theta(effects: Effects) -> tuple[FloatArray, FloatArray]:
