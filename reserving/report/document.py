@@ -120,5 +120,4 @@ class Report:
 
 
 def is_warning(note: str) -> bool:
-    """A comparison puts the models' names in front of a warning."""
-    return note.startswith("Warning: ") or ": Warning: " in note
+    return note.startswith("Warning: ")

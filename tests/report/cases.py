@@ -6,10 +6,6 @@ import numpy as np
 import pandas as pd
 
 import reserving as rs
-from reserving.credibility.buhlmann import BuhlmannStraub
-from reserving.credibility.model import Credibility
-from reserving.tariff.comparison import compare_tariffs
-from reserving.tariff.model import Tariff
 from tests.support import simulated_square, upper
 
 LABELS = ["=1+1", "<b>x</b>", "<r>&</r>", "$a^$", "_u", "@SUM(A1)", "事故年", "a\x1b[31m"]
@@ -104,14 +100,16 @@ FACTORS = ["=zone", "age_band"]
 BY = ["line_of", "company"]
 OTHERS = {
     "comparison": comparison,
-    "tariff": lambda: Tariff(FACTORS, dispersion_factors=["age_band"]).fit(policies(), **COLUMNS),
-    "tweedie-or-not": lambda: compare_tariffs(
-        policies(), Tariff(FACTORS, power=1.4), holdout=0.3, **COLUMNS
+    "tariff": lambda: rs.Tariff(FACTORS, dispersion_factors=["age_band"]).fit(
+        policies(), **COLUMNS
     ),
-    "credibility": lambda: Credibility(
+    "tweedie-or-not": lambda: rs.compare_tariffs(
+        policies(), rs.Tariff(FACTORS, power=1.4), holdout=0.3, **COLUMNS
+    ),
+    "credibility": lambda: rs.Credibility(
         group="parish", auxiliaries=["land_use"], factors=["=zone"]
     ).fit(policies(), cost_squared="cost2", **COLUMNS),
-    "buhlmann": lambda: BuhlmannStraub(group="=zone").fit(
+    "buhlmann": lambda: rs.BuhlmannStraub(group="=zone").fit(
         policies(), exposure="years", cost="cost"
     ),
     "portfolio": lambda: rs.fit_portfolio(book(), by=BY, model="odp", workers=1),

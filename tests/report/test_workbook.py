@@ -10,7 +10,6 @@ import pytest
 
 import reserving as rs
 from reserving.report.contents.grids import factors_of
-from reserving.tariff.saved import load_tariff
 from tests.report import cases
 from tests.report.programs import libreoffice
 from tests.support import total
@@ -157,7 +156,7 @@ def test_the_rating_table_prices_as_the_tariff_does(written):
 
 def test_a_saved_tariff_has_a_report(tmp_path):
     cases.result("tariff").save(tmp_path / "tariff.json")
-    load_tariff(tmp_path / "tariff.json").to_excel(tmp_path / "out.xlsx")
+    rs.load_tariff(tmp_path / "tariff.json").to_excel(tmp_path / "out.xlsx")
     assert row_of(stored(tmp_path / "out.xlsx")["Notes"], "Input")[0].value == "tariff.json"
 
 
