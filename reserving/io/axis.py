@@ -56,6 +56,10 @@ def plain(label: object) -> Hashable:
     if isinstance(label, float | np.floating):
         return whole(float(label))
     text = trimmed(str(label))
+    if re.fullmatch(r"1[.,' \xa0]9\d\d|2[.,' \xa0]0\d\d", text):  # A year formatted as an amount.
+        return int(text[0] + text[2:])
+    if re.fullmatch(r"\d(\.\d+)?[eE]\+0\d", text):
+        return whole(float(text))
     found = re.fullmatch(r"(0|[1-9][0-9]{0,14})(?:[.,]00?)?", text)
     return int(found[1]) if found else text
 
@@ -94,8 +98,14 @@ def periods_of(labels: Sequence[Hashable], style: str) -> list[Period]:
 
 def is_axis(labels: Sequence[Hashable]) -> bool:
     """Whether labels mostly go up in one usual step, in whatever order they stand."""
-    for style in period_styles(labels):
-        if _mostly_even([each.month for each in periods_of(labels, style)], (1, 3, 6, 12)):
+    dated = labels
+    if not period_styles(labels):  # One label in another style is for a later error to name.
+        for style, count in Counter(s for each in labels for s in readings(each)).most_common(1):
+            dated = [
+                each for each in labels if style in readings(each) or count < 0.7 * len(labels)
+            ]
+    for style in period_styles(dated):
+        if _mostly_even([each.month for each in periods_of(dated, style)], (1, 3, 6, 12)):
             return True
     ages = [each.number for label in labels if (each := age(label))]
     return len(ages) == len(labels) and _mostly_even(ages, (0.25, 0.5, 1, 3, 6, 12))

@@ -33,9 +33,15 @@ def basis_of_numbers(grid: FloatArray) -> bool | None:
     if rising or (settling and factors.min() > 0.95 and (steps < 0.9).mean() <= 0.1):
         # Rising increments would not slow down.
         return True if factors[0] - 1 > 2 * abs(np.median(late) - 1) else None
-    if (steps < 0.95).mean() >= 0.4 and levels[-2:].mean() < 0.3 * max(1.0, levels.max()):
-        return False
-    return None
+    fading = (steps < 0.95).mean() >= 0.4 and levels[-2:].mean() < 0.2 * max(1.0, levels.max())
+    # Incurred amounts can fall as far, but they then stay where they are.
+    resting = (paired & (after == before)).sum() > 0.05 * paired.sum()
+    return False if fading and not resting and _oldest_rows_fade(grid) else None
+
+
+def _oldest_rows_fade(grid: FloatArray) -> bool:
+    rows = [row[~np.isnan(row)] for row in grid[: max(len(grid) // 3, 2)]]
+    return all(len(row) > 2 and row[-1] < 0.4 * row.max() for row in rows)
 
 
 def first_stated(texts: Sequence[str]) -> tuple[bool, str] | None:

@@ -32,7 +32,23 @@ def find_wide(sheet: Sheet, *, transposed: bool = False) -> list[WideTable]:
                 table.transposed = transposed or _is_transposed(table)
                 tables.append(table)
                 near.append(table)
+        _share_out_columns([table for table in near if table.header_row == row])
     return tables
+
+
+def _share_out_columns(tables: list[WideTable]) -> None:
+    """A column between two tables that have origins of their own belongs to the nearer."""
+
+    def distance(table: WideTable, column: int) -> int:
+        return max(table.area.left - column, column - table.area.right, 0)
+
+    for table in tables:
+        rivals = [each for each in tables if each.label_column != table.label_column]
+        table.beside = {
+            name: column
+            for name, column in table.beside.items()
+            if all(distance(table, column) < distance(each, column) for each in rivals)
+        }
 
 
 def _under(

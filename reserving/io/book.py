@@ -13,7 +13,7 @@ from reserving.io.blocks import bare_table, find_wide
 from reserving.io.columns import named_column
 from reserving.io.frames import frame_sheet
 from reserving.io.load import load_sheets
-from reserving.io.long import find_long, first_rows
+from reserving.io.long import find_header, find_long, first_rows
 from reserving.io.options import ReadOptions
 from reserving.io.runs import with_joined_labels
 from reserving.io.sheets import Area, Sheet, quoted
@@ -158,6 +158,11 @@ class Book:
             None, (self.options.origin, self.options.development, self.options.value)
         ):
             named_column(header, name, place)
+        if find_header(used[0], self.options):
+            return InputError(
+                f"{place} names its origins and developments, but has no column of amounts with "
+                "several rows for an origin. Check its rows, and name the amounts with --value."
+            )
         return InputError(
             f"{place}{f', {area}' if area else ''}: no triangle was found. A wide one needs "
             "periods in a row above the amounts and in a column beside them; see --range. "

@@ -56,7 +56,7 @@ def _inspect_column(table: WideTable, column: int) -> None:
     ]
     name = next(iter(texts), "")
     if name and rough_number(name) is None:
-        table.beside.setdefault(name, column)
+        table.beside[name] = _nearer(table, column, table.beside.get(name, column))
     if column <= table.label_column or column > body.right + 1:
         return
     if words.names_origin(name) or words.role(name) == "period":
@@ -67,6 +67,10 @@ def _inspect_column(table: WideTable, column: int) -> None:
         return  # The last column of the table before.
     remark = _judge(name, "column", fits or (column < body.left and _starts_late(table)))
     table.remarks.append(Remark(table.header_row, column, *remark))
+
+
+def _nearer(table: WideTable, *columns: int) -> int:
+    return min(columns, key=lambda j: max(table.area.left - j, j - table.area.right))
 
 
 def _starts_late(table: WideTable) -> bool:

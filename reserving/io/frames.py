@@ -7,16 +7,18 @@ from numbers import Real
 
 import pandas as pd
 
+from reserving.io.runs import kinds
 from reserving.io.sheets import Cell, Lines, Sheet, trimmed, whole
 
 
 def frame_sheet(frame: pd.DataFrame) -> Sheet:
     """The column labels stand at the top, and the index on the left."""
     index = frame.index
+    numbered = index.equals(pd.RangeIndex(len(index))) and not index.name
     # With default labels on both axes, any true labels are among the cells.
-    unlabelled = all(axis.equals(pd.RangeIndex(len(axis))) and not axis.name for axis in frame.axes)
-    unlabelled = unlabelled and isinstance(frame.columns, pd.RangeIndex)
-    levels = range(0 if unlabelled else index.nlevels)
+    unlabelled = numbered and isinstance(frame.columns, pd.RangeIndex)
+    all_labels = not unlabelled and all(kinds(frame_cell(name)) for name in frame.columns)
+    levels = range(index.nlevels if all_labels or not numbered else 0)
     depth = 0 if unlabelled else frame.columns.nlevels
     lines = [[*[None] * (depth - 1), index.names[k], *index.get_level_values(k)] for k in levels]
     for k, name in enumerate(frame.columns):

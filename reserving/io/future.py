@@ -1,5 +1,6 @@
 """Where the past ends, in a grid whose future may be filled with zeros or repeated values."""
 
+import re
 from collections.abc import Hashable
 
 import numpy as np
@@ -8,8 +9,16 @@ from reserving.core.arrays import BoolArray, FloatArray, IntArray
 from reserving.errors import InputError
 from reserving.io.axes import Layout
 from reserving.io.axis import plain
+from reserving.io.grains import calendar_of
 from reserving.text import plural
-from reserving.triangle.labels import DATE_ORDERS, LENGTHS, Period, days_in, readings
+from reserving.triangle.labels import (
+    DATE_ORDERS,
+    LENGTHS,
+    Period,
+    days_in,
+    readings,
+    standard_label,
+)
 
 
 def idle(grid: FloatArray, cumulative: bool) -> BoolArray:
@@ -24,7 +33,7 @@ def blank_future(
 ) -> BoolArray:
     """The cells that only fill the space beyond the latest diagonal."""
     known = ~np.isnan(grid)
-    # A cumulative amount that drops to zero for good was never there.
+    # Cumulative amounts do not all drop to zero for good.
     paid_before = np.logical_or.accumulate(np.nan_to_num(grid) != 0, axis=1)
     emptied = (grid == 0) & paid_before & cumulative
     moving = known & ~idle(grid, cumulative)
@@ -32,8 +41,10 @@ def blank_future(
         return np.zeros_like(known)
     last_moving, last_known = int(calendar[moving].max()), int(calendar[known].max())
     beyond = calendar > last_moving
-    if (emptied & beyond).any():
-        latest = int(calendar[emptied & beyond].min()) - 1
+    first_emptied = int(calendar[emptied & beyond].min(initial=last_known + 1))
+    later = calendar >= first_emptied
+    if (emptied & later).any(axis=1).sum() > 2 and not np.nan_to_num(grid[later]).any():
+        latest = first_emptied - 1
     elif known[beyond & (calendar <= last_known)].all() and not known[-1, -1]:
         latest = last_known
     else:
@@ -93,3 +104,23 @@ def as_of_diagonal(
             f"--as-of {as_of} is before the first origin, {texts[0]}. Give a later one."
         )
     return period
+
+
+def valuation_warnings(titles: list[str], layout: Layout, past: BoolArray) -> list[str]:
+    """A title's "as at" date, where it is not the end of the latest diagonal."""
+    if not (layout.first_month and layout.origin_months and layout.development_months):
+        return []
+    months = calendar_of(layout.shape, (layout.origin_months, layout.development_months))
+    latest = layout.first_month + int(months[past].max())
+    for title in titles:
+        found = re.search(r"\bas (?:at|of) ([\w ./-]+(?:, \d{4})?)", title, re.IGNORECASE)
+        dates = (
+            [readings(found[1].strip(" .")).get(order) for order in DATE_ORDERS] if found else []
+        )
+        if any(dates) and all(each.month != latest for each in dates if each):
+            return [
+                f"Warning: the title says '{title}', but by its labels the latest diagonal runs to "
+                f"the end of {standard_label(latest, 1)}. If it is shorter than the others, it "
+                "distorts the reserve: leave it out with --as-of."
+            ]
+    return []

@@ -17,6 +17,7 @@ from reserving.io.axis import age, is_axis, plain
 from reserving.io.columns import axis_columns, find_column, named_column, value_columns
 from reserving.io.numbers import is_blank, rough_number
 from reserving.io.options import ReadOptions
+from reserving.io.runs import kinds
 from reserving.io.sheets import Area, Cell, Sheet, quoted
 from reserving.io.table import Records, Side, Table
 from reserving.text import plural
@@ -182,7 +183,7 @@ def _is_summary_by_origin(
 
 
 def _data_rows(sheet: Sheet, top: int, columns: list[int], notes: list[str]) -> list[int]:
-    """The rows below the header, less totals, repeated headers and footnotes."""
+    """The rows below the header, less units, totals, repeated headers and footnotes."""
     origins, developments, *values = (sheet.columns.get(column, {}) for column in columns)
     rows = set(origins).union(developments, *values)
     totals: set[int] = set()
@@ -197,12 +198,16 @@ def _data_rows(sheet: Sheet, top: int, columns: list[int], notes: list[str]) -> 
             totals.add(row)
         elif row > top:
             break  # It is refused later, by its place.
+    has_units = not any(
+        kinds(cell := cells.get(top + 1)) or rough_number(cell) is not None
+        for cells in (origins, developments, *values)
+    )
     if totals:
         notes.append(f"{plural(len(totals), 'row')} of totals in the table went unused.")
     return [
         row
         for row in sorted(rows - totals)
-        if row > top
+        if row > top + has_units
         and origins.get(row, row) != origins.get(top)
         and (row in developments or any(row in cells for cells in values))
     ]

@@ -15,14 +15,17 @@ from reserving.io.book import NOT_AMOUNTS, Book, measure_of
 from reserving.io.claims import summed
 from reserving.io.counts import counts_grid, find_counts
 from reserving.io.exposure import exposure_values, find_exposure
-from reserving.io.future import as_of_diagonal, blank_future
+from reserving.io.future import as_of_diagonal, blank_future, valuation_warnings
 from reserving.io.grains import calendar_of, steps_of
+from reserving.io.long import find_header
 from reserving.io.options import ReadOptions
 from reserving.io.table import Table
 from reserving.io.wide import WideTable
 from reserving.text import plural
 from reserving.triangle import Triangle
 from reserving.triangle.segments import FULL_SQUARE
+
+_OTHER_VIEWS = ("incurred", "outstanding", "ultimate")
 
 
 def read_table(book: Book, table: Table, others: list[Table]) -> Triangle:
@@ -40,6 +43,7 @@ def read_table(book: Book, table: Table, others: list[Table]) -> Triangle:
     _require_no_ultimates(table, amounts)
     cumulative = table_basis(options, table, amounts, notes)
     past, valuation = past_cells(options, table, amounts, cumulative, notes)
+    notes += valuation_warnings(table.titles, amounts.layout, past) if valuation is None else []
     grid = past_values(amounts, past, cumulative, options, notes)
     alone = _is_alone(book, table)
     with _with_way_out("--no-counts"):
@@ -125,13 +129,11 @@ def _is_alone(book: Book, table: Table) -> bool:
     if book.is_template or not (book.options.sheet or book.options.range or book.is_shared):
         return True
     if not isinstance(table, WideTable):
-        return not book.is_shared
+        long = [sheet for sheet in book.sheets if find_header(sheet, book.options)]
+        return len(long) == 1 and not book.is_shared
     found = [each for sheet in book.sheets if not sheet.hidden for each in book.wide_tables(sheet)]
     rivals = [each for each in found if measure_of(each) not in (*NOT_AMOUNTS, *_OTHER_VIEWS)]
     return len([each for each in rivals if not words.names_incurred(each.sheet.name or "")]) <= 1
-
-
-_OTHER_VIEWS = ("incurred", "outstanding", "ultimate")
 
 
 def table_basis(options: ReadOptions, table: Table, amounts: Amounts, notes: list[str]) -> bool:

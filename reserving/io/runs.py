@@ -49,11 +49,16 @@ class Run:
     def is_axis(self) -> bool:
         return len(self.labels) > 1 and is_axis(list(self.labels.values()))
 
-    def goes_on_with(self, cell: Cell) -> bool:
+    def goes_on_with(self, cell: Cell, following: Cell | None = None) -> bool:
         """Whether a label after a break belongs to this run."""
         label = plain(cell)
         latest = [*islice(reversed(self.labels.values()), 3), label]
-        return label not in self.seen and (len(latest) == 2 or is_axis(latest))
+        if len(latest) > 2:
+            return label not in self.seen and is_axis(latest)
+        ages = [each.number for c in (*latest, plain(following)) if (each := age(c))]
+        return label not in self.seen and (
+            len(ages) < 3 or ages[1] - ages[0] == 2 * (ages[2] - ages[1])
+        )
 
 
 def runs_across(cells: dict[int, Cell]) -> list[Run]:
@@ -68,7 +73,7 @@ def runs_across(cells: dict[int, Cell]) -> list[Run]:
         if run and run.kinds & kinds(cell):
             restarts = len(run.labels) > 2 and plain(cell) == run.labels[run.first]
             if (column == run.last + 1 and not restarts) or (
-                column == run.last + 2 and run.goes_on_with(cell)
+                column == run.last + 2 and run.goes_on_with(cell, cells.get(column + 1))
             ):
                 run.add(column, cell)
                 if run is not runs[-1]:

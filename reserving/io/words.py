@@ -40,7 +40,7 @@ _MEASURES = {
     "payment counts": rf"{_NUMBER_OF} (?:of |de |der |di )?{_PAYMENTS}|{_PAYMENTS} (?:counts?|cnt)",
     "counts": (
         rf"counts?|cnt|cts?|\w*anzahl|aantal|frequency|(?:claim|claims) (?:numbers|nb)|nombres?|"
-        rf"^{_NUMBER_OF} (?!\d)\w+|numbers? of|^(?:n|numbers?)$"
+        rf"^{_NUMBER_OF} (?!\d)\w\w+|numbers? of|^(?:n|numbers?)$"
     ),
     "ratios": (
         r"factors?|ratios?|[lc]dfs?|ata|age to age|link|percent\w*|pattern|\w*faktor\w*|"

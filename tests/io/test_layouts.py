@@ -122,6 +122,9 @@ def test_a_block_and_its_increments_are_one_triangle(read):
         (6, 0, 202, "A7"),
         (0, 1, "I", "B1"),
         (0, 1, None, "B1"),
+        (0, 1, "n/a", "B1"),
+        (2, 0, "2O16", "A3"),
+        (3, 0, 20171, "A4"),
         (0, 2, "two", "C1"),
         (0, 3, None, "D1"),
         (0, 3, 2, "D1"),
@@ -377,3 +380,22 @@ def test_data_frames_of_every_shape():
         assert holds(rs.read_triangle(frame))
     with pytest.raises(rs.InputError, match="row 2016, column '3': 'x' is not"):
         rs.read_triangle(wide.astype(object).mask(wide == TOTALS[1, 2], "x"))
+
+
+def test_a_title_that_dates_the_diagonal_within_its_period_is_warned_of(read):
+    assert "Warning: the title" in notes(read([["Paid as at 30 June 2020"], *wide_rows(TOTALS)]))
+    assert "Warning" not in notes(read([["Paid as at 31/12/2020"], *wide_rows(TOTALS)]))
+    mid_year = wide_rows(TOTALS, developments=range(6, 78, 12))
+    assert "Warning" not in notes(read([["Paid as of June 30, 2020"], *mid_year]))
+
+
+def test_exposure_between_two_blocks_belongs_to_the_nearer(read):
+    column = [["Exposure"], *([k] for k in (10, 20, 35, 40, 55, 60))]
+    rows = beside(wide_rows(PAID), beside(column, wide_rows(PAID * 2), 0))
+    assert read(rows, range="A1:G7").exposure is None
+    assert read(rows, range="J1:P7").exposure[2] == 35
+
+
+def test_a_column_of_row_numbers_is_no_part_of_the_labels(read):
+    for first in range(5):
+        assert read([[k, *row] for k, row in enumerate(wide_rows(PAID), first)]).origins == YEARS
