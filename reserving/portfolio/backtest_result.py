@@ -45,7 +45,8 @@ class Backtest(Shown):
     @property
     def scale(self) -> Scale:
         """What the CRPS is divided by: the exposure, or the chain ladder's forecast."""
-        return self.options.scale or ("exposure" if self._has_exposure else "reserve")
+        several = len({key for key, _ in self._cases}) > 1
+        return self.options.scale or ("exposure" if several and self._has_exposure else "reserve")
 
     @property
     def outcomes(self) -> pd.DataFrame:

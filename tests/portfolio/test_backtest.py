@@ -142,10 +142,10 @@ def test_scores_follow_from_the_outcomes():
 
 def test_the_crps_is_scaled_by_exposure_or_by_the_chain_ladder_whatever_the_model():
     full = square(5, exposure=[1e6] * 6)
-    by_exposure = rs.backtest(full, models="gamma")
-    by_reserve = rs.backtest(full, models="gamma", scale="reserve")
+    by_exposure = rs.backtest(full, models="gamma", scale="exposure")
+    by_reserve = rs.backtest(full, models="gamma")
     reserve = chain_ladder_reserves(upper(full.cumulative)).sum()
-    assert by_exposure.scale == "exposure"
+    assert rs.backtest({"a": full, "b": full}, models="gamma").scale == "exposure"
     assert only(by_exposure).crps * 6e6 == pytest.approx(only(by_reserve).crps * reserve)
 
 

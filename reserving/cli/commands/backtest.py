@@ -46,7 +46,7 @@ def command(
     ] = "simulated",
     scale: Annotated[
         str | None,
-        typer.Option(metavar="BY", help="Of the CRPS: exposure (if there is any) or reserve."),
+        typer.Option(metavar="BY", help="What the CRPS is a share of: exposure or reserve."),
     ] = None,
     simulations: Annotated[int, typer.Option(metavar="N", help="For each forecast.")] = 2_000,
     seed: Annotated[int, typer.Option(metavar="N", help="Of the simulations.")] = 0,
