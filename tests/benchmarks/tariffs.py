@@ -1,0 +1,98 @@
+"""A tariff against glum on a million rows; ten million rows; and the double GLM on freMTPL2."""
+
+import time
+
+import numpy as np
+import pandas as pd
+
+import reserving as rs
+from tests.benchmarks.harness import Scorecard, best_times, python
+from tests.support import PUBLIC_DATA
+
+POWER = 1.5
+LEVELS = (5, 8, 10, 15, 20, 30, 40, 50)
+FACTORS = [f"f{size}" for size in LEVELS]
+FRENCH_BANDS = {
+    "VehPower": [5, 6, 7, 8, 9],
+    "VehAge": [1, 11],
+    "DrivAge": [21, 26, 31, 41, 51, 71],
+    "BonusMalus": [51, 60, 70, 80, 100, 120],
+}
+
+
+def portfolio(rows):
+    """Policies with eight categorical columns and about one claim in ten policy years."""
+    rng, table, log_mean = np.random.default_rng(4), {}, np.full(rows, 5.0)
+    for name, size in zip(FACTORS, LEVELS, strict=True):
+        codes = rng.integers(size, size=rows, dtype=np.int8)
+        log_mean += rng.normal(0, 0.2, size)[codes]
+        table[name] = pd.Categorical.from_codes(codes, range(size))
+    exposure = rng.uniform(0.1, 1, rows)
+    rate = rs.Tweedie(np.exp(log_mean), 250 / exposure, POWER).sample(seed=rng)
+    return pd.DataFrame({**table, "exposure": exposure, "cost": rate * exposure})
+
+
+def fit(data):
+    return rs.Tariff(FACTORS, power=POWER).fit(data, cost="cost", exposure="exposure")
+
+
+def with_glum(data, **options):
+    import glum
+
+    family = glum.TweedieDistribution(POWER)
+    model = glum.GeneralizedLinearRegressor(family=family, alpha=0, drop_first=True, **options)
+    return model.fit(data[FACTORS], data.cost / data.exposure, sample_weight=data.exposure)
+
+
+def ten_million():
+    """Run in a process of its own, for its peak memory."""
+    data = portfolio(10_000_000)
+    start = time.perf_counter()
+    tariff = fit(data)
+    seconds = time.perf_counter() - start
+    assert np.isfinite(tariff.relativities.upper).all()
+    with open("/proc/self/status") as status:  # noqa: PTH123
+        print(seconds, int(status.read().split("VmHWM:")[1].split()[0]) / 1024)
+
+
+def french_double_glm(card):
+    folder = PUBLIC_DATA / "pricing"
+    if not folder.exists():
+        print(f"freMTPL2 is not timed: {folder} is absent")
+        return
+    policies = rs.read_table(folder / "fremtpl2freq.csv.gz")
+    claims = rs.read_table(folder / "fremtpl2sev.csv")
+    data = rs.join_claims(policies, claims, on="IDpol", amount="ClaimAmount")
+    factors = ["Area", "VehBrand", "VehGas", "Region", *FRENCH_BANDS]
+    model = rs.Tariff(factors, dispersion_factors=factors, bands=FRENCH_BANDS)
+    start = time.perf_counter()
+    tariff = model.fit(data, cost="cost", exposure="Exposure", claims="claims")
+    detail = f"{tariff.n_parameters} parameters, p = {tariff.power:.4f}"
+    card.report("freMTPL2, double GLM, p estimated, s", time.perf_counter() - start, detail=detail)
+
+
+def main():
+    card, data = Scorecard(), portfolio(1_000_000)
+    ours = fit(data).predict(data)
+    for name, options, most in (("default", {}, 100), ("tight", {"gradient_tol": 1e-8}, 0.01)):
+        gap = np.abs(with_glum(data, **options).predict(data[FACTORS]) / ours - 1).max()
+        card.report(f"Largest gap to glum's {name} predictions, ppm", 1e6 * gap, at_most=most)
+
+    bare, whole, theirs = best_times(
+        lambda: fit(data), lambda: fit(data).relativities, lambda: with_glum(data)
+    )
+    detail = f"ours {bare:.2f} s, glum {theirs:.2f} s"
+    card.report("1,000,000 rows, times as fast as glum", theirs / bare, at_least=2, detail=detail)
+    card.report("The same with intervals, which glum omits", theirs / whole, at_least=1)
+
+    code = "from tests.benchmarks.tariffs import ten_million; ten_million()"
+    seconds, megabytes = map(float, python("-c", code).split())
+    detail = f"{seconds:.1f} s"
+    card.report("10,000,000 rows, times as long", seconds / bare, at_most=13, detail=detail)
+    card.report("10,000,000 rows, with the data, MB", megabytes, at_most=4000)
+    french_double_glm(card)
+    card.finish()
+
+
+if __name__ == "__main__":
+    main()
