@@ -1,5 +1,6 @@
 """Levels, bands, base levels and knots, learned from the rows that are fitted."""
 
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
@@ -64,6 +65,7 @@ class Codebook:
         self.experience, self.table = experience, experience.table
         self.options = options or LevelOptions()
         self.notes: list[str] = []
+        self._paid = np.flatnonzero(experience.cost != 0)
         self._variables: dict[Request, Variable] = {}
         self._values: dict[Variable, NDArray[Any]] = {}
 
@@ -201,12 +203,14 @@ class Codebook:
     def _factor(self, name: str, condition: str | None) -> Factor:
         edges = None if condition else self._edges(name)
         codes, labels = raw_levels(self.table, name, edges, condition)
-        counts = np.bincount(codes, minlength=len(labels))
-        seen = [each for each, count in zip(labels, counts, strict=True) if count]
+        seen = labels
+        if edges or condition:
+            seen = [labels[code] for code in np.flatnonzero(np.bincount(codes))]
         merged = self._merged(name, seen)
         levels = list(dict.fromkeys(merged.get(each, each) for each in seen))
         position = {level: i for i, level in enumerate(levels)}
         members = {each: position[merged.get(each, each)] for each in [*seen, *merged]}
+        self.notes += _lookalike_notes(name, levels)
         if levels != labels:
             codes = np.array([members.get(each, -1) for each in labels])[codes]
         base = self._base(name, codes, levels, members)
@@ -243,7 +247,7 @@ class Codebook:
         return merged
 
     def _base(self, name: str, codes: IntArray, levels: list[str], members: dict[str, int]) -> int:
-        has_cost = sum_by(codes, self.experience.cost, len(levels)) > 0
+        has_cost = sum_by(codes[self._paid], self.experience.cost[self._paid], len(levels)) > 0
         choice = self.options.base
         if choice != "first" and name in choice:
             wanted = label(choice[name])
@@ -258,3 +262,18 @@ class Codebook:
         if choice == "first" or levels == ["False", "True"]:
             return int(has_cost.argmax())
         return int((sum_by(codes, self.experience.exposure, len(levels)) * has_cost).argmax())
+
+
+def _lookalike_notes(name: str, levels: list[str]) -> list[str]:
+    """Levels that differ only in case, spaces or a closing full stop are probably one."""
+    spellings: dict[str, list[str]] = {}
+    for level in levels:
+        folded = " ".join(unicodedata.normalize("NFKC", level).casefold().split()).rstrip(".")
+        spellings.setdefault(folded, []).append(repr(level))
+    alike = [" and ".join(each) for each in spellings.values() if len(each) > 1]
+    if not alike:
+        return []
+    return [
+        f"Warning: {name!r} has levels that look alike and are rated apart: "
+        f"{listing(alike, separator='; ')}. Merge them if they are the same."
+    ]

@@ -139,8 +139,9 @@ def distinct(table: pd.DataFrame, name: str) -> tuple[IntArray, pd.Index]:
 def _factorise(series: pd.Series) -> tuple[IntArray, pd.Index]:
     if isinstance(series.dtype, pd.CategoricalDtype):
         codes, categories = np.asarray(series.cat.codes, np.intp), series.cat.categories
-        present = np.bincount(codes + 1, minlength=len(categories) + 1)[1:] > 0
-        if not present.all():
+        present = np.zeros(len(categories) + 1, bool)
+        present[codes] = True
+        if not (present := present[:-1]).all():
             codes = np.append(np.cumsum(present) - 1, -1)[codes]
         return codes, categories[present]
     codes, values = pd.factorize(series)

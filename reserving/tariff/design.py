@@ -1,7 +1,7 @@
 """A design of factors, interactions and numeric terms that works from integer codes."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -14,6 +14,8 @@ from reserving.core.linalg import Cholesky, Information
 
 _LARGEST_JOINT = 512
 """Levels of a joint factor. The table of two such factors then still fits the processor's cache."""
+_ROWS_AT_ONCE = 1 << 15
+"""Rows in a stretch, whose temporary arrays also stay in the cache."""
 
 
 class Block(NamedTuple):
@@ -22,6 +24,10 @@ class Block(NamedTuple):
     codes: NDArray[Any] | None
     size: int
     values: FloatArray | None
+
+    def part(self, rows: slice) -> "Block":
+        codes, values = (None if each is None else each[rows] for each in (self.codes, self.values))
+        return Block(codes, self.size, values)
 
     def times(self, coefficients: FloatArray) -> FloatArray:
         picked = coefficients[0] if self.codes is None else coefficients.take(self.codes)
@@ -53,6 +59,7 @@ class BlockDesign:
 
     def __init__(self, n_rows: int, blocks: Sequence[Block], kept: IntArray | None = None) -> None:
         self.n_rows = n_rows
+        self._stretches = [slice(i, i + _ROWS_AT_ONCE) for i in range(0, n_rows, _ROWS_AT_ONCE)]
         starts = np.cumsum([0, *(block.size for block in blocks)])
         self.parts: list[tuple[Block, slice]] = []
         rows, columns, end = [], [], 0
@@ -77,8 +84,9 @@ class BlockDesign:
             return np.column_stack([self.predict(each) for each in coefficients.T])
         effects = self.mapping @ coefficients
         total = np.zeros(self.n_rows)
-        for block, at in self.parts:
-            total += block.times(effects[at])
+        for rows in self._stretches:
+            for block, at in self.parts:
+                total[rows] += block.part(rows).times(effects[at])
         return total
 
     def project(self, values: FloatArray) -> FloatArray:
@@ -92,13 +100,28 @@ class BlockDesign:
 
     def gram(self, weights: FloatArray) -> FloatArray:
         half = np.zeros((self.mapping.shape[0],) * 2)
+        plain = [at for block, at in self.parts if block.values is None]
         for i, (first, rows) in enumerate(self.parts):
             weighted = first.weighted(weights)
-            np.fill_diagonal(half[rows, rows], first.sums(weighted) / 2)
             for second, columns in self.parts[i + 1 :]:
-                half[rows, columns] = first.crossed(second).sums(weighted).reshape(first.size, -1)
+                half[rows, columns] = self._cross_table(first, second, weighted)
+            if first.values is None and len(plain) > 1:
+                # Its own sums are a margin of its table with any other factor.
+                own = half[plain[0], rows].sum(axis=0) if i else half[rows, plain[1]].sum(axis=1)
+            else:
+                own = first.sums(weighted)
+            np.fill_diagonal(half[rows, rows], own / 2)
         mapped: FloatArray = self._transposed @ (self._transposed @ half).T
         return mapped + mapped.T
+
+    def _cross_table(self, first: Block, second: Block, weights: FloatArray) -> FloatArray:
+        if first.codes is None or second.codes is None:
+            return first.crossed(second).sums(weights).reshape(first.size, -1)
+        table = np.zeros(first.size * second.size)
+        for rows in self._stretches:
+            both = first.part(rows).crossed(second.part(rows))
+            np.add.at(table, np.asarray(both.codes), both.weighted(weights[rows]))
+        return table.reshape(first.size, -1)
 
     def factorise(self, weights: FloatArray) -> Information:
         return Cholesky(self.gram(weights))
@@ -114,7 +137,7 @@ class BlockDesign:
 
 
 def _groups(blocks: Sequence[Block], limit: int) -> list[list[int]]:
-    """The blocks to join: each factor, largest first, goes to the first group with room."""
+    """Groups of factors, each put in the first with room, and then the numeric blocks alone."""
     groups: list[list[int]] = []
     sizes: list[int] = []
     plain = [i for i, block in enumerate(blocks) if block.values is None]
@@ -130,9 +153,5 @@ def _groups(blocks: Sequence[Block], limit: int) -> list[list[int]]:
 
 
 def _join(blocks: Sequence[Block]) -> Block:
-    first = blocks[0]
-    codes = None if first.codes is None else first.codes.astype(np.intp, copy=False)
-    joint = Block(codes, first.size, first.values)
-    for block in blocks[1:]:
-        joint = joint.crossed(block)
-    return joint
+    joint = reduce(Block.crossed, blocks)
+    return joint if joint.codes is None else joint._replace(codes=joint.codes.astype(np.intp))

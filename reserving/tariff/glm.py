@@ -171,7 +171,10 @@ def fit_glm(
     model = MeanModel(identified.design(coded), structure.offset(coded), link)
     sample = Sample(totals / exposure, exposure)
     try:
-        guess = start.predictor.estimates[identified.free] if start else flat_start(model, sample)
+        if start is None:
+            guess = _one_way_start(model, sample, identified)
+        else:
+            guess = start.predictor.estimates[identified.free]
         fitted = fit_mean(model, sample.y, sample.weight, power, guess)
     except ConvergenceError as error:
         fail_at(error, book, coded, rows)
@@ -190,6 +193,24 @@ def flat_start(model: MeanModel, sample: Sample) -> FloatArray:
         start[0] = (total / sample.weight.sum()) ** model.link - lowest
     if not np.isfinite(start[0]):
         raise FitError("The offset is too large to be a logarithm. Write it as offset(log(x)).")
+    return start
+
+
+def _one_way_start(model: MeanModel, sample: Sample, identified: Identified) -> FloatArray:
+    """Each factor's own observed relativities, which usually saves a pass of Newton's method."""
+    start = flat_start(model, sample)
+    if model.link or model.offset is not None:
+        return start
+    exposure, cost = (model.design.project(sample.weight * each) for each in (1.0, sample.y))
+    for term, slots in identified.structure.slots.items():
+        if len(term.variables) == len(term.factors) == 1:
+            own = (identified.free >= slots.start) & (identified.free < slots.stop)
+            with np.errstate(all="ignore"):
+                base = np.log((cost[0] - cost[own].sum()) / (exposure[0] - exposure[own].sum()))
+                effects = np.log(cost[own] / exposure[own]) - base
+            if np.isfinite(effects).all():
+                start[own] = effects
+    start[0] += np.log(cost[0] / (sample.weight @ np.exp(model.log_mean(start))))
     return start
 
 

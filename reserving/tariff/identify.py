@@ -77,16 +77,17 @@ def identify(
     """Find the cells without rows or claims, and then the aliased columns among the rest."""
     covered, n_bases = structure.base_slots()
     status = np.where(covered, BASE, FREE).astype("U9")
-    rated, paid = np.ones(coded.n_rows, bool), amounts != 0
+    rated, paid = np.ones(coded.n_rows, bool), np.flatnonzero(amounts != 0)
+    with_claims = coded.take(paid)
     for term, slots in structure.slots.items():
-        cells = term.cells(coded)
-        if cells is None:
+        paid_cells = term.cells(with_claims)
+        if paid_cells is None:
             continue
-        totals = sum_by(cells, amounts, term.n_cells)
-        if totals.min() > 0:
+        totals = sum_by(paid_cells, amounts[paid], term.n_cells)
+        if totals.min() > 0 or (cells := term.cells(coded)) is None:
             continue
         empty = np.bincount(cells, minlength=term.n_cells) == 0
-        unpaid = np.bincount(cells[paid], minlength=term.n_cells) == 0
+        unpaid = np.bincount(paid_cells, minlength=term.n_cells) == 0
         repeats = term.n_slots // term.n_cells
         if not term.numbers:
             _require_positive(term.name, np.array(term.labels())[~unpaid & (totals <= 0)].tolist())
@@ -101,14 +102,13 @@ def identify(
     )
     order = np.lexsort((n_bases, term_of))
     order = order[status[order] == FREE]
-    held = order[~_independent_on(structure, coded, order, paid)]
+    held = order[~_independent_on(structure, with_claims, order)]
     if claimless == "zero" and len(held):
-        held = order[~_independent_on(structure, coded, order, rated)]
+        held = order[~_independent_on(structure, coded.take(np.flatnonzero(rated)), order)]
     status[held] = np.where(n_bases[held] > 0, BASE, ALIASED)
     rank = len(order) - len(held)
     if not rated.all():
-        every_row = np.ones_like(rated)
-        rank = int(_independent_on(structure, coded, np.flatnonzero(~covered), every_row).sum())
+        rank = int(_independent_on(structure, coded, np.flatnonzero(~covered)).sum())
     return Identified(structure, claimless, status, rated, rank)
 
 
@@ -120,12 +120,9 @@ def _require_positive(name: str, levels: list[str]) -> None:
         )
 
 
-def _independent_on(
-    structure: Structure, coded: Coded, slots: IntArray, rows: BoolArray
-) -> BoolArray:
-    chosen = coded.take(np.flatnonzero(rows))
-    design = BlockDesign(chosen.n_rows, structure.blocks(chosen), slots)
-    return independent_columns(design.gram(np.ones(chosen.n_rows)))
+def _independent_on(structure: Structure, coded: Coded, slots: IntArray) -> BoolArray:
+    design = BlockDesign(coded.n_rows, structure.blocks(coded), slots)
+    return independent_columns(design.gram(np.ones(coded.n_rows)))
 
 
 def independent_columns(gram: FloatArray) -> BoolArray:

@@ -24,7 +24,7 @@ class Coded:
     values: Mapping[Variable, NDArray[Any]]
 
     def take(self, rows: IntArray) -> "Coded":
-        return Coded(len(rows), {key: each[..., rows] for key, each in self.values.items()})
+        return Coded(len(rows), {key: each.take(rows, -1) for key, each in self.values.items()})
 
 
 @dataclass(frozen=True)

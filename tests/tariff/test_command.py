@@ -1,0 +1,96 @@
+import io
+import json
+
+import openpyxl
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import reserving as rs
+from tests.support import public_path
+from tests.tariff.portfolios import COLUMNS
+
+FLAGS = ["--cost", "cost", "--exposure", "years", "--claims", "claims", "--factors", "zone,car"]
+
+
+@pytest.fixture
+def file(data, tmp_path):
+    data.to_csv(tmp_path / "policies.csv", index=False)
+    return tmp_path / "policies.csv"
+
+
+def test_json_holds_what_the_library_gives(run, data, file):
+    options = "--factors age --band age=30,50 --merge car=1,2 --base zone=B --dispersion-factors zone"
+    shown = "--show relativities --show drop --show fit --show lift --add zone:car --format json"
+    content = json.loads(run("tariff", file, *FLAGS, *options.split(), *shown.split()).out)
+    fit = rs.Tariff(
+        ["zone", "car", "age"],
+        dispersion_factors=["zone"],
+        bands={"age": [30, 50]},
+        merge={"car": [[1, 2]]},
+        base={"zone": "B"},
+    ).fit(data, **COLUMNS)
+    assert (content["power"], content["base_rate"]) == pytest.approx((fit.power, fit.base_rate))
+    assert_allclose([row["upper"] for row in content["relativities"]], fit.relativities.upper)
+    assert [len(content[key]) for key in ("drop_terms", "add_terms", "lift")] == [4, 2, 10]
+
+
+def test_a_saved_tariff_prices_a_file(run, data, file, tmp_path):
+    saved = tmp_path / "t.json"
+    assert run("tariff", file, *FLAGS, "--model", "separate", "--save", saved).code == 0
+    priced = pd.read_csv(io.StringIO(run("tariff", file, "--load", saved, "--format", "csv").out))
+    expected = rs.PoissonGamma(["zone", "car"]).fit(data, **COLUMNS).predict(data)
+    assert_allclose(priced.pure_premium, expected)
+    before = file.read_bytes()
+    assert run("tariff", file, *FLAGS, "--power", 1.5, "--save", file).code == 2
+    assert file.read_bytes() == before
+
+
+def test_the_rating_table_exports_to_excel(run, data, file, tmp_path):
+    assert run("tariff", file, *FLAGS, "--power", 1.5, "--report", tmp_path / "t.xlsx").code == 0
+    book = openpyxl.load_workbook(tmp_path / "t.xlsx", data_only=True)
+    cells = [each for sheet in book for row in sheet.values for each in row]
+    fit = rs.Tariff(["zone", "car"], power=1.5).fit(data, **COLUMNS)
+    for figure in (fit.base_rate, *fit.relativities.relativity):
+        assert pytest.approx(figure) in cells
+
+
+def test_comparison_and_dispersion_estimates_print(run, file):
+    compared = run("tariff", file, *FLAGS, "--model", "compare", "--holdout", 0.2)
+    assert "holdout_gini" in compared.out
+    assert "opposite directions over zone" in compared.err
+    flags = ["--power", 1.5, "--cost-squared", "squares", "--show", "dispersion"]
+    assert "squared claims" in run("tariff", file, *FLAGS, *flags).out
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--model separate --power 1.5", "--power belongs to --model tweedie"),
+        ("--holdout 0.2", "belongs to --model compare"),
+        ("--band age", "as in --band age=25,35,50"),
+        ("--on zone", "need --claims-file"),
+        ("--show drop --show fit --format csv", "CSV holds one table"),
+        ("--load t.json", "Leave out model options"),
+    ],
+)
+def test_options_that_would_be_ignored_are_refused(run, file, flags, message):
+    outcome = run("tariff", file, *FLAGS, *flags.split())
+    assert (outcome.code, message in outcome.err) == (2, True)
+
+
+def test_wasa_motorcycles_run_end_to_end(run):
+    flags = "--cost skadkost --exposure duration --claims antskad --factors zon,mcklass"
+    outcome = run("tariff", public_path("pricing/wasa_motorcycle.csv"), *flags.split())
+    assert outcome.code == 0
+    for words in ("Estimating p", "2,074 rows", "rows 3432, 4243, 15952, 16120"):
+        assert words in outcome.err
+
+
+def test_french_policies_are_joined_to_their_claims(run):
+    policies, claims = (public_path(f"pricing/fremtpl2{x}") for x in ("freq.csv.gz", "sev.csv"))
+    flags = "--on IDpol --cost ClaimAmount --exposure Exposure --factors Area --power 1.5"
+    outcome = run("tariff", policies, "--claims-file", claims, *flags.split(), "--format", "json")
+    content = json.loads(outcome.out)
+    assert (content["rows"], content["claims"]) == (678_013, 26_639 - 195)
+    assert "no policy: 195 claims" in outcome.err
