@@ -21,7 +21,7 @@ from reserving.tariff.model import Tariff
 from reserving.tariff.product import directions
 from reserving.tariff.result import TariffFit
 from reserving.tariff.separate import PoissonGamma, PoissonGammaFit
-from reserving.text import plural, printable
+from reserving.text import amount, plural, printable
 
 FITTED, HELD_OUT = "fitted", "held out"
 _Fit = TariffFit | PoissonGammaFit
@@ -154,7 +154,8 @@ class TariffComparison(Exportable):
         ]
 
     def __repr__(self) -> str:
-        lines = [self.title, *self.summary.T.to_string().splitlines(), *self.notes]
+        table = self.summary.map(amount).T
+        lines = [self.title, *table.to_string().splitlines(), *self.notes]
         return "\n".join(map(printable, lines))
 
 

@@ -40,12 +40,11 @@ _EXPLANATIONS = {
 class OverdispersionCheck:
     """Variance over mean of the claim numbers: overall, and `by_exposure` in five groups.
 
-    `slope` estimates Var[λ]/E[λ]. `p_value` is that of the ratio not growing with exposure.
+    `p_value` is that of the ratio not growing with exposure.
     """
 
     verdict: Verdict
     ratio: float
-    slope: float
     p_value: float
     by_exposure: pd.DataFrame
     notes: tuple[str, ...]
@@ -74,9 +73,8 @@ def check_overdispersion(
     ratio = float(ratios.mean())
     # The variance of a squared Pearson residual is about φ²(2 + φ/m), for m expected claims.
     weights = 1 / (2 + max(ratio, 1.0) / expected)
-    slope = p_value = np.nan
+    p_value = np.nan
     if size.max() > 2 * size.min():
-        slope = _slope(size, ratios, weights)[0]
         # Exposures are skewed, so the test is on their logarithm, where no one cell decides it.
         rise, error = _slope(np.log(size), ratios, weights)
         p_value = float(stdtr(df - 2, -rise / error)) if error > 0 else 1.0
@@ -88,7 +86,7 @@ def check_overdispersion(
     elif ndtr(-excess) >= _LEVEL:
         verdict = "Poisson"
     notes = (*rows.notes, *book.notes, _EXPLANATIONS[verdict])
-    return OverdispersionCheck(verdict, ratio, slope, p_value, _grouped(size, ratios), notes)
+    return OverdispersionCheck(verdict, ratio, p_value, _grouped(size, ratios), notes)
 
 
 def _variance_ratios(glm: Glm, by_row: bool) -> tuple[FloatArray, FloatArray, FloatArray]:

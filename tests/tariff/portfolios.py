@@ -10,7 +10,11 @@ SHAPE = 1.5
 def policies(rows=1500, seed=1, severity_by_zone=(1.0, 1.3, 0.7)):
     """Policies whose frequency rises over zones A to C, and falls with age."""
     rng = np.random.default_rng(seed)
-    zone, car, age = rng.integers(3, size=rows), rng.integers(1, 5, rows), rng.integers(18, 80, rows)
+    zone, car, age = (
+        rng.integers(3, size=rows),
+        rng.integers(1, 5, rows),
+        rng.integers(18, 80, rows),
+    )
     years = rng.uniform(0.2, 3, rows)
     frequency = np.array([0.3, 0.5, 0.9])[zone] * 1.1**car * (age / 40) ** -0.5
     owner = np.repeat(np.arange(rows), rng.poisson(frequency * years))

@@ -20,7 +20,9 @@ def file(data, tmp_path):
 
 
 def test_json_holds_what_the_library_gives(run, data, file):
-    options = "--factors age --band age=30,50 --merge car=1,2 --base zone=B --dispersion-factors zone"
+    options = (
+        "--factors age --band age=30,50 --merge car=1,2 --base zone=B --dispersion-factors zone"
+    )
     shown = "--show relativities --show drop --show fit --show lift --add zone:car --format json"
     content = json.loads(run("tariff", file, *FLAGS, *options.split(), *shown.split()).out)
     fit = rs.Tariff(

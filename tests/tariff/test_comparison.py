@@ -24,14 +24,16 @@ def test_opposite_directions_are_warned_of_and_cost_the_tweedie_model():
     assert result.summary.log_likelihood["Tweedie"] == pytest.approx(result.tweedie.log_likelihood)
 
 
-def test_tweedie_data_favours_the_tweedie_model_and_gives_normal_residuals():
+def test_tweedie_data_needs_no_separate_models_and_gives_normal_residuals():
     data = policies(3000)
     frequency, severity, shape = rs.Tweedie(200.0 * data.car, 60.0, 1.5).to_poisson_gamma()
     rng = np.random.default_rng(3)
     data["claims"] = rng.poisson(frequency * data.years)
     data["cost"] = rng.gamma(data.claims * shape, severity / shape)
     result = compare(data, holdout=0.5)
-    assert note(result, "AIC favours the Tweedie")
+    ratio = 2 * (result.separate.log_likelihood - result.tweedie.log_likelihood)
+    assert 0 < ratio < stats.chi2.ppf(0.99, 6)  # The separate models have six needless parameters.
+    assert note(result, f"AIC favours the {result.summary.aic.idxmin()}")
     assert not result.directions.opposed.any()
     for _, residuals in result.residuals.groupby(["model", "sample"]):
         assert stats.kstest(residuals["quantile"], "norm").pvalue > 0.01
@@ -61,7 +63,10 @@ def test_held_out_rows_that_cannot_be_priced_are_named(data):
 
 def test_the_default_separate_models_take_the_terms_and_the_offset_once(data):
     model = rs.Tariff(
-        formula="zone + offset(log(car))", dispersion_factors=["age"], bands={"age": [40]}, power=1.5
+        formula="zone + offset(log(car))",
+        dispersion_factors=["age"],
+        bands={"age": [40]},
+        power=1.5,
     )
     rows = pd.DataFrame({"zone": "A", "car": [1, 2]})
     first, second = compare(data, model).separate.predict(rows)

@@ -17,7 +17,10 @@ def test_the_base_level_changes_the_table_and_not_the_rates(data):
     usual, chosen = fit(data), fit(data, base={"zone": "C", "car": 2})
     largest = data.groupby("zone").years.sum().idxmax()
     assert usual.relativities.status["zone", largest] == "base"
-    assert list(chosen.relativities.query("status == 'base'").index) == [("zone", "C"), ("car", "2")]
+    assert list(chosen.relativities.query("status == 'base'").index) == [
+        ("zone", "C"),
+        ("car", "2"),
+    ]
     assert_allclose(usual.predict(data), chosen.predict(data))
 
 
@@ -79,7 +82,10 @@ def test_a_level_without_claims_is_named_and_leaves_the_others_alone(data, model
     data.loc[data.car == 1, ["claims", "cost"]] = 0
     tariff, rest = model.fit(data, **COLUMNS), data[data.car != 1]
     assert note(tariff, "Warning", "no claims at car '1'")
-    assert tuple(tariff.relativities.loc[("car", "1"), ["relativity", "status"]]) == (0, "no claims")
+    assert tuple(tariff.relativities.loc[("car", "1"), ["relativity", "status"]]) == (
+        0,
+        "no claims",
+    )
     assert (tariff.predict(data)[data.car == 1] == 0).all()
     assert_allclose(tariff.predict(rest), model.fit(rest, **COLUMNS).predict(rest))
     assert tariff.drop_terms().df.iloc[1] == 3
@@ -90,7 +96,10 @@ def test_a_dispersion_or_severity_level_without_claims_takes_the_base(data):
     data.loc[data.car == 1, ["claims", "cost"]] = 0
     double = fit(data, ["zone"], dispersion_factors=["car"])
     separate = rs.PoissonGamma(["zone"], severity_factors=["car"]).fit(data, **COLUMNS)
-    for tariff, table in ((double, double.dispersion_relativities), (separate, separate.relativities)):
+    for tariff, table in (
+        (double, double.dispersion_relativities),
+        (separate, separate.relativities),
+    ):
         assert note(tariff, "no claims at car '1'", "base level")
         assert tuple(table.loc[("car", "1"), ["relativity", "status"]]) == (1, "as base")
         assert tariff.predict(data).min() > 0
@@ -121,7 +130,9 @@ def test_a_fit_is_not_changed_by_later_changes_to_the_table(data):
 
 
 def test_doubtful_data_draws_warnings(data):
-    assert not any(each.startswith("Warning") for each in fit(data, dispersion_factors=["zone"]).notes)
+    assert not any(
+        each.startswith("Warning") for each in fit(data, dispersion_factors=["zone"]).notes
+    )
     assert note(fit(data.assign(zone=data.zone.mask(data.index < 40, "a"))), "'A' and 'a'")
     data.loc[data.index[data.claims > 0][:3], "cost"] *= 300
     assert note(fit(data, dispersion_factors=["zone"]), "Warning: costs scatter more")
@@ -182,7 +193,9 @@ def test_a_fit_with_no_finite_estimate_names_a_row(data):
 
 
 POLICIES = pd.DataFrame({"id": [1, 2, 3], "years": 1.0})
-CLAIMS = pd.DataFrame({"id": ["1", "1", "3", "9", "2"], "paid": [3, 4, 5, 6, 0], "storm": list("aabcd")})
+CLAIMS = pd.DataFrame(
+    {"id": ["1", "1", "3", "9", "2"], "paid": [3, 4, 5, 6, 0], "storm": list("aabcd")}
+)
 
 
 def test_claims_are_added_up_on_their_policies():

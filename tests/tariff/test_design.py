@@ -12,7 +12,9 @@ from reserving.tariff.identify import independent_columns
 def test_products_match_the_dense_matrix(rows):
     rng = np.random.default_rng(0)
     blocks = [Block(None, 1, None), Block(None, 1, rng.normal(size=rows))]
-    blocks += [Block(rng.integers(n, size=rows, dtype=np.int16), n, None) for n in (3, 17, 9, 4, 20)]
+    blocks += [
+        Block(rng.integers(n, size=rows, dtype=np.int16), n, None) for n in (3, 17, 9, 4, 20)
+    ]
     blocks.append(Block(blocks[2].codes, 3, rng.normal(size=rows)))
     dense = np.hstack(
         [

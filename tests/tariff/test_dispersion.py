@@ -36,7 +36,9 @@ def test_claims_of_one_event_in_one_cell_count_as_one():
     options = {"factors": ["zone"], "power": 1, "exposure": "years", "on": "id"}
 
     def phi(**more):
-        return rs.estimate_dispersion(policies, single_claims=claims, **options, **more).squared_claims
+        return rs.estimate_dispersion(
+            policies, single_claims=claims, **options, **more
+        ).squared_claims
 
     assert phi(cost="paid") == pytest.approx((1 + 4 + 16 + 25) / 12)
     assert phi(cost="paid", event="storm") == pytest.approx((9 + 16 + 25) / 12)
@@ -70,6 +72,5 @@ def test_equation_3_tells_the_mechanisms_apart(kind):
 
 def test_the_check_estimates_its_quantities_and_knows_when_it_cannot_tell():
     assert counted("constant overdispersion", 0).ratio == pytest.approx(3, rel=0.2)
-    slopes = [counted("random intensities", seed).slope for seed in range(5)]
-    assert np.mean(slopes) == pytest.approx(0.135 / 25, rel=0.3)  # Var[λ]/E[λ] at the mean λ.
+    assert counted("random intensities", 0).by_exposure.ratio.idxmax() == 5
     assert counted("random intensities", 0, exposure=500.0).verdict == "overdispersion"

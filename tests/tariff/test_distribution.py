@@ -39,7 +39,9 @@ def test_samples_follow_the_distribution_and_repeat_with_the_seed():
     assert law.sample(seed=2).tolist() == law.sample(seed=2).tolist()
 
 
-@pytest.mark.parametrize("arguments", [(0, 1, 1.5), (1, -1, 1.5), (1, 1, 2), ([1, 2], [1, 2, 3], 1.5)])
+@pytest.mark.parametrize(
+    "arguments", [(0, 1, 1.5), (1, -1, 1.5), (1, 1, 2), ([1, 2], [1, 2, 3], 1.5)]
+)
 def test_impossible_parameters_are_refused(arguments):
     with pytest.raises(rs.InputError):
         rs.Tweedie(*arguments)

@@ -18,7 +18,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::statsmodels.tools.sm_exceptions
 def reference(data, formula, power, link=0, **options):
     link = sm.families.links.Power(link) if link else sm.families.links.Log()
     family = sm.families.Tweedie(link, var_power=power)
-    model = smf.glm(f"I(cost/years) ~ {formula}", data, family=family, var_weights=data.years, **options)
+    model = smf.glm(
+        f"I(cost/years) ~ {formula}", data, family=family, var_weights=data.years, **options
+    )
     return model.fit(tol=1e-13, tol_criterion="params", use_t=True)
 
 
@@ -29,7 +31,10 @@ def reference(data, formula, power, link=0, **options):
         ("zone:C(car)", "zone:C(car)"),
         ("zone / age + I(age < 25)", "zone / age + I(age < 25)"),
         ("poly(age, 2):car + car", "car + age:car + I(age**2):car"),
-        ("bs(age, df=3) + I((zone == 'A') & (car >= 3))", "bs(age, df=3) + I((zone == 'A') & (car >= 3))"),
+        (
+            "bs(age, df=3) + I((zone == 'A') & (car >= 3))",
+            "bs(age, df=3) + I((zone == 'A') & (car >= 3))",
+        ),
     ],
 )
 def test_formulas_match_statsmodels(data, ours, theirs):
@@ -68,7 +73,9 @@ def joint_log_likelihood(data, frequency, severity, shape):
     paid = (data.claims > 0).to_numpy()
     counts = stats.poisson.logpmf(data.claims, frequency * data.years).sum()
     scale = np.asarray(severity)[paid] / shape
-    return counts + stats.gamma.logpdf(data.cost[paid], data.claims[paid] * shape, scale=scale).sum()
+    return (
+        counts + stats.gamma.logpdf(data.cost[paid], data.claims[paid] * shape, scale=scale).sum()
+    )
 
 
 def test_the_double_glm_is_the_separate_models_when_all_terms_are_shared(data):
@@ -80,7 +87,9 @@ def test_the_double_glm_is_the_separate_models_when_all_terms_are_shared(data):
     assert_allclose(double.predict_parts(data), parts, rtol=1e-4)
     assert double.power == pytest.approx(separate.power, abs=1e-5)
     expected = joint_log_likelihood(data, parts.frequency, parts.severity, separate.shape)
-    assert [double.log_likelihood, separate.log_likelihood] == pytest.approx([expected] * 2, abs=1e-6)
+    assert [double.log_likelihood, separate.log_likelihood] == pytest.approx(
+        [expected] * 2, abs=1e-6
+    )
     assert double.aic == pytest.approx(separate.aic)
 
 
@@ -115,7 +124,9 @@ def test_separate_models_match_statsmodels_and_multiply(data):
 
 def test_sums_of_squares_give_the_severity_phi_of_single_claims():
     single = np.random.default_rng(0).gamma(2, 50, (2, 30))
-    cells = policies(2).assign(zone=["A", "B"], claims=30, cost=single.sum(1), squares=(single**2).sum(1))
+    cells = policies(2).assign(
+        zone=["A", "B"], claims=30, cost=single.sum(1), squares=(single**2).sum(1)
+    )
     fit = rs.PoissonGamma(["zone"]).fit(cells, cost_squared="squares", **COLUMNS)
     expected = ((single / single.mean(1, keepdims=True) - 1) ** 2).sum() / 58
     assert fit.severity.phi == pytest.approx(expected)
@@ -125,7 +136,9 @@ def test_sums_of_squares_give_the_severity_phi_of_single_claims():
 def test_drop_and_add_tables_match_nested_statsmodels_fits(data):
     small, large = (reference(data, each, 1.5) for each in ("zone + C(car)", "zone * C(car)"))
     f = (small.deviance - large.deviance) / 6 / large.scale
-    dropped = rs.Tariff(["zone", "car"], formula="zone:car", power=1.5).fit(data, **COLUMNS).drop_terms()
+    dropped = (
+        rs.Tariff(["zone", "car"], formula="zone:car", power=1.5).fit(data, **COLUMNS).drop_terms()
+    )
     fit = rs.Tariff(["zone", "car"], power=1.5).fit(data, **COLUMNS)
     assert list(dropped.index) == [("mean", "zone:car")]
     for row in (dropped.iloc[0], fit.add_terms(["zone:car"], part="mean").iloc[0]):

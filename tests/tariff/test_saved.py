@@ -30,7 +30,9 @@ def test_a_loaded_tariff_is_the_one_that_was_saved(data, tmp_path, model):
     fit = model.fit(data, **COLUMNS)
     fit.save(tmp_path / "t.json")
     loaded = rs.load_tariff(tmp_path / "t.json")
-    pd.testing.assert_frame_equal(loaded.predict_parts(data), fit.predict_parts(data), check_exact=True)
+    pd.testing.assert_frame_equal(
+        loaded.predict_parts(data), fit.predict_parts(data), check_exact=True
+    )
     assert loaded.predict(data).equals(fit.predict(data))
     assert loaded.relativities.to_csv() == fit.relativities.to_csv()
     assert (loaded.notes, loaded.base_rate_interval) == (fit.notes, fit.base_rate_interval)
@@ -40,7 +42,9 @@ def test_a_loaded_tariff_is_the_one_that_was_saved(data, tmp_path, model):
 def test_format_1_still_opens():
     """It holds the Tweedie model of Quijano & Garrido; the means are from their Table 11."""
     rows = pd.DataFrame({"Merit": [3, 2, 0], "Class": [4, 2, 5]})
-    assert_allclose(rs.load_tariff(FORMAT_1).predict(rows), [0.050768, 0.041391, 0.043543], atol=1e-6)
+    assert_allclose(
+        rs.load_tariff(FORMAT_1).predict(rows), [0.050768, 0.041391, 0.043543], atol=1e-6
+    )
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,9 @@ def test_text_files_as_people_save_them(tmp_path, content):
 def test_rows_that_are_not_read_are_named_and_the_rest_keep_their_numbers(tmp_path):
     table = read(tmp_path, f"Motor book\n\n{PLAIN}Total,,1254.5\nSource: the ledger\n")
     assert list(table.index) == [4, 5, 6]
-    assert all(each in notes(table) for each in ("in row 3", "row 7 is a total", "remark are not read: 8"))
+    assert all(
+        each in notes(table) for each in ("in row 3", "row 7 is a total", "remark are not read: 8")
+    )
     assert "called a total are read as data: 5" in notes(read(tmp_path, f"{PLAIN}Total,3,9\n"))
 
 
