@@ -8,7 +8,7 @@ Each takes a few minutes. Meyers' 200 are removed as the data is read.
 """
 
 import sys
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,27 @@ OTHER_WINDOWS = ((1989, 8), (1988, 5), (1993, 5))
 LEAST_MEAN_PAYMENT = 20
 DRAWS = 1_000
 STEP = 1.5
+LEAST_GAIN = 1e-3
+SEARCHED = [
+    "power",
+    "calendar_walk",
+    "calendar_shock",
+    "speed_drift",
+    "speed_walk",
+    "speed_shock",
+    "origin_shock",
+    "origin_walk",
+    "origin_shock_without_exposure",
+    "origin_walk_without_exposure",
+    "pattern_walk",
+    "spread",
+    "coupling",
+    "noise",
+    "noise_slope",
+    "noise_slope_spread",
+    "decay",
+    "recovery",
+]
 OFF = 1e-3
 PARTS = {
     "calendar walk": {"calendar_walk": OFF},
@@ -138,8 +159,10 @@ def summary(results):
     percentiles = results["percentile"].to_numpy()
     return (
         f"n {len(results):3}  K-S {100 * scoring.ks_distance(percentiles):4.1f}  "
-        f"inside 90% {scoring.coverage(percentiles, 0.9):.1%}  below {(percentiles < 0.05).mean():.1%}"
-        f"  inside 50% {scoring.coverage(percentiles, 0.5):.1%}  error {results['error'].median():.3f}"
+        f"inside 90% {scoring.coverage(percentiles, 0.9):.1%}  "
+        f"below it {(percentiles < 0.05).mean():.1%}  "
+        f"inside 50% {scoring.coverage(percentiles, 0.5):.1%}  "
+        f"error {results['error'].median():.3f}"
     )
 
 
@@ -157,23 +180,23 @@ def report(name, results, base):
 
 
 def search(names):
-    """Move each constant up or down a step, if that gains more than two standard errors."""
+    """Score each constant a step up and down, and propose the low point of the parabola."""
     cases, priors = [case for case in read_cases(WINDOWS) if case.comparable], Priors()
-    best = {exposure: scored(cases, priors, exposure=exposure) for exposure in (True, False)}
-    report("start", best[True], best[True])
-    for name in names or [field.name for field in fields(Priors)]:
+    bases = {exposure: scored(cases, priors, exposure=exposure) for exposure in (True, False)}
+    report("start", bases[True], bases[True])
+    for name in names or SEARCHED:
         exposure, value = not name.endswith("without_exposure"), getattr(priors, name)
-        origin = 1.0 if name == "power" else 0.0
-        for factor in (STEP, 1 / STEP):
-            tried = replace(priors, **{name: origin + (value - origin) * factor})
-            results = scored(cases, tried, exposure=exposure)
-            report(f"{name} = {getattr(tried, name):.3g}", results, best[exposure])
-            mean, error = change(results, best[exposure])
-            if mean < -2 * error:
-                priors, best[exposure] = tried, results
-                best[not exposure] = scored(cases, priors, exposure=not exposure)
-                break
-    print(priors)
+        origin, changes = 1.0 if name == "power" else 0.0, []
+        for factor in (1 / STEP, STEP):
+            tried = origin + (value - origin) * factor
+            results = scored(cases, replace(priors, **{name: tried}), exposure=exposure)
+            report(f"{name} = {tried:.3g}", results, bases[exposure])
+            changes.append(change(results, bases[exposure])[0])
+        steps = np.linspace(-1, 1, 21)
+        parabola = np.polyval(np.polyfit([-1, 0, 1], [changes[0], 0, changes[1]], 2), steps)
+        if parabola.min() < -LEAST_GAIN:
+            best = origin + (value - origin) * STEP ** steps[parabola.argmin()]
+            print(f"  move {name} to {best:.3g}, to gain {-parabola.min():.4f}")
 
 
 def drop():
