@@ -45,7 +45,7 @@ class MeanModel:
 
     def working_weights(self, mean: FloatArray, precision: FloatArray, power: float) -> FloatArray:
         """W of Fisher's information XᵀWX, for `precision` w/φ."""
-        return precision * mean ** (2 - power - 2 * self.link)
+        return precision * mean ** (2 - power - 2 * self.link) / (self.link or 1.0) ** 2
 
     def information(self, weights: FloatArray) -> Information:
         """XᵀWX, and the penalty."""
@@ -138,7 +138,7 @@ def _newton_step(
     residual = amounts - expected
     observed = expected + (power - 1 + model.link) * residual
     if model.link:
-        slope = np.exp(-model.link * log_mean)
+        slope = np.exp(-model.link * log_mean) / model.link
         residual, observed, expected = residual * slope, observed * slope**2, expected * slope**2
     score = model.design.project(residual)
     if model.penalty is not None:

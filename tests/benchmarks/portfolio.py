@@ -63,7 +63,9 @@ def main(folder):
     one, ten = write_copies(folder / "one.csv", 1), write_copies(folder / "ten.csv", 10)
     require_agreement(one)
 
-    small, peer, large = best_times(lambda: ours(one), lambda: theirs(one), lambda: ours(ten), least=2)
+    small, peer, large = best_times(
+        lambda: ours(one), lambda: theirs(one), lambda: ours(ten), least=2
+    )
     detail = f"ours {small:.2f} s, chainladder {peer:.2f} s, each from the file on one core"
     card.report("779 triangles, times as fast", peer / small, detail=detail)
     detail = f"{large:.1f} s"
@@ -73,7 +75,9 @@ def main(folder):
         code = f"from tests.benchmarks.portfolio import {name}; {name}({{!r}})"
         low, high = (peak_megabytes(code.format(str(path))) for path in (one, ten))
         detail = f"{low:.0f} MB and {high:.0f} MB"
-        card.report(f"7,790 over 779, peak memory, {name}", high / low, at_most=limit, detail=detail)
+        card.report(
+            f"7,790 over 779, peak memory, {name}", high / low, at_most=limit, detail=detail
+        )
 
     alone, spread = best_times(
         lambda: ours(one, "constant"), lambda: ours(one, "constant", None), least=1

@@ -25,17 +25,20 @@ def make_problem(likelihood=JOINT, n=200, **options):
 
 
 @pytest.mark.filterwarnings("ignore:The Power link")
-@pytest.mark.parametrize("link", [0.0, 0.5, 1.0])
-def test_means_with_an_offset_equal_statsmodels(link):
+@pytest.mark.parametrize("link", [0.0, 0.5, 1.0, -1.0])
+def test_means_and_errors_with_an_offset_equal_statsmodels(link):
     problem = make_problem()
     sample, design = problem.sample, problem.mean.design
-    offset = np.linspace(0, 0.5, len(sample.y))
+    offset = np.linspace(0, 0.5 if link >= 0 else 0.001, len(sample.y))
     model = MeanModel(design, offset, link)
     ours = fit_mean(model, sample.y, sample.weight, 1.4, model.flat_start(sample))
     links = sm.families.links
     family = sm.families.Tweedie(links.Power(link) if link else links.Log(), var_power=1.4)
     theirs = sm.GLM(sample.y, to_dense(design), family, offset, var_weights=sample.weight)
-    assert ours.mean == pytest.approx(theirs.fit(tol=1e-13).mu, rel=1e-6)
+    theirs = theirs.fit(tol=1e-13, scale=1.0)
+    assert ours.mean == pytest.approx(theirs.mu, rel=1e-6)
+    information = model.information(model.working_weights(ours.mean, sample.weight, 1.4))
+    assert np.sqrt(information.inverse().diagonal()) == pytest.approx(theirs.bse, rel=1e-5)
 
 
 def test_a_penalised_fit_balances_score_and_prior():
