@@ -2,17 +2,16 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from html import escape
+from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from reserving.errors import FitError, InputError, ReservingError
 from reserving.exporting import Exportable
 from reserving.models.registry import MODELS, model_named, option_names
 from reserving.models.result import Model, ReserveFit
-from reserving.text import amount, decimals_for, printable
+from reserving.presentation import OneTable, as_text
 from reserving.triangle import Triangle
 
 _CHANGE_THE_TARGET = ("tail", "inflation", "future_inflation")
@@ -20,7 +19,7 @@ _AMOUNTS = ["reserve", "estimation_se", "process_se", "rmsep"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Exportable):
+class Comparison(OneTable, Exportable):
     """The models that could be fitted, and the reason for each that could not."""
 
     triangle: Triangle
@@ -40,7 +39,7 @@ class Comparison(Exportable):
         """One column of `reserves` from every model."""
         return pd.DataFrame({name: fit.reserves[column] for name, fit in self.fits.items()})
 
-    @property
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """Each note once, with the models it concerns unless it concerns all."""
         owners: dict[str, list[str]] = {}
@@ -63,24 +62,14 @@ class Comparison(Exportable):
             "notes": list(self.notes),
         }
 
+    @property
+    def title(self) -> str:
+        return "Total reserve by model"
+
     def formatted(self) -> pd.DataFrame:
         """`table` as text, rounded for reading."""
-        table = self.table
-        decimals = decimals_for(float(table["reserve"].abs().max()))
-        text = table.map(lambda value: amount(value, decimals))
-        for column, form in (("power", ".4f"), ("cv", ".1%"), ("aic", ",.1f")):
-            text[column] = [
-                "-" if np.isnan(value) else format(value, form) for value in table[column]
-            ]
-        return text.rename(index=printable)
-
-    def __repr__(self) -> str:
-        notes = [f"- {printable(note)}" for note in self.notes]
-        return "\n".join([self.formatted().to_string(), *notes])
-
-    def _repr_html_(self) -> str:
-        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
-        return f"{self.formatted().to_html(border=0)}<ul>{notes}</ul>"
+        table, forms = self.table, {"power": ".4f", "cv": ".1%", "aic": ",.1f"}
+        return as_text(table, float(table["reserve"].abs().max()), forms)
 
 
 def _attributed(note: str, names: list[str]) -> str:

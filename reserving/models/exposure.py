@@ -14,7 +14,6 @@ from reserving.models.ladder.pattern import Pattern, pattern_of
 from reserving.models.ladder.projection import PriorProjection
 from reserving.models.ladder.tail import TailOptions, is_number
 from reserving.models.result import ReserveFit
-from reserving.risk.schedule import Schedule
 from reserving.triangle import Triangle
 from reserving.triangle.values import as_floats
 
@@ -107,12 +106,12 @@ class CapeCod(_FromPrior):
     def fit(self, triangle: Triangle) -> ReserveFit:
         """Estimate the pattern and the loss ratios, and apply the one to the other."""
         pattern, shares = self._development(triangle)
-        exposure, schedule = _exposure(pattern), Schedule(triangle, pattern.future)
+        exposure, periods = _exposure(pattern), triangle.periods
         left_out = triangle.excluded.any(axis=1) & (triangle.excluded == triangle.observed).all(
             axis=1
         )
         position = np.arange(len(exposure))
-        level = (1 + self.trend) ** (position * triangle.periods.origin_step * schedule.months / 12)
+        level = (1 + self.trend) ** (position * periods.origin_step * periods.years)
         weights = float(self.decay) ** np.abs(position[:, None] - position) * ~left_out
         used_up = weights @ np.nan_to_num(exposure * _known_shares(triangle, shares))
         if (empty := (used_up <= 0) & (exposure > 0) & pattern.future.any(axis=1)).any():
@@ -133,7 +132,7 @@ class CapeCod(_FromPrior):
         if triangle.excluded.any():
             but = f", except those of {_named(triangle, left_out)}" if left_out.any() else ""
             notes.append(f"Excluded payments still count towards the loss ratio{but}.")
-        notes += schedule.length_notes if self.trend else []
+        notes += periods.length_notes if self.trend else []
         return self._result("capecod", PriorProjection(pattern, ratios * exposure, shares), notes)
 
 

@@ -10,7 +10,6 @@ from reserving.core.arrays import BoolArray, FloatArray, read_only, sum_by
 from reserving.core.design import MappedDesign
 from reserving.models import tails
 from reserving.models.effects import Effects, Terms
-from reserving.models.inflation import years_per_period
 from reserving.models.selection import cells_of
 from reserving.models.structure import summed_design
 from reserving.msep import FutureCells
@@ -108,7 +107,7 @@ def _fitted_effects(estimate: TweedieEstimate) -> Effects:
     }
     effects = Effects(terms, periods.origin_step, periods.development_step)
     if structure.options.calendar_trend:
-        years, assumed = years_per_period(selection.triangle)
+        years, assumed = periods.years, periods.length_notes
         error = np.sqrt(estimate.information.covariance_of(basis.trend[:, None])[0, 0]) / years
         goes_on = structure.options.future_inflation is None
         effects.notes += [

@@ -33,21 +33,12 @@ class PriceIndex:
         return np.append(self.known, self.known[-1] + beyond * (self.growth or 0.0))[:n_periods]
 
 
-def years_per_period(triangle: Triangle) -> tuple[float, list[str]]:
-    """The length of a calendar period, with a note if it had to be assumed."""
-    periods = triangle.periods
-    if periods.months is not None:
-        return periods.months / 12, []
-    note = "The periods' length is not known, so for rates a year an origin period is one year."
-    return 1 / periods.origin_step, [note]
-
-
 def price_index(triangle: Triangle, options: MeanOptions) -> PriceIndex | None:
     """The index that the options describe, if any."""
     past, future = options.inflation, options.future_inflation
     if past is None and future is None:
         return None
-    years, assumed = years_per_period(triangle)
+    years, assumed = triangle.periods.years, triangle.periods.length_notes
     n_past = triangle.valuation + 1
     notes = assumed if future is not None or isinstance(past, Real) else []
     if past is None:

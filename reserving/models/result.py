@@ -4,7 +4,6 @@ import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from html import escape
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -19,7 +18,8 @@ from reserving.models.estimate import ResidualKind, TweedieEstimate
 from reserving.models.fitted import residual_grid
 from reserving.models.ladder.projection import PatternProjection, PriorProjection
 from reserving.msep import Projection
-from reserving.text import amount, decimals_for, plural, printable
+from reserving.presentation import OneTable, as_text
+from reserving.text import amount, plural
 from reserving.triangle import Triangle
 from reserving.triangle.exclusions import cells_named
 
@@ -43,7 +43,7 @@ class Model(Protocol):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ReserveFit(Exportable):
+class ReserveFit(OneTable, Exportable):
     """Reserves and their errors. Tables are new copies each time, so a fit never changes."""
 
     model: str
@@ -313,15 +313,4 @@ class ReserveFit(Exportable):
         """`reserves` as text, rounded for reading."""
         table = self.reserves
         total = table.iloc[-1]
-        decimals = decimals_for(total["reserve"] or total["latest"])
-        text = table.map(lambda value: amount(value, decimals))
-        text["cv"] = ["-" if math.isnan(cv) else f"{cv:.1%}" for cv in table["cv"]]
-        return text.rename(index=printable)
-
-    def __repr__(self) -> str:
-        notes = [f"- {printable(note)}" for note in self.notes]
-        return "\n".join([self.title, self.formatted().to_string(), *notes])
-
-    def _repr_html_(self) -> str:
-        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
-        return f"<p>{escape(self.title)}</p>{self.formatted().to_html(border=0)}<ul>{notes}</ul>"
+        return as_text(table, total["reserve"] or total["latest"], {"cv": ".1%"})

@@ -40,7 +40,7 @@ def cash_flows(fit: "ReserveFit", discount: Discount | None, timing: Timing) -> 
     reserves = fit.reserves["reserve"]
     by_origin = pd.DataFrame(discounted, reserves.index, ["present_value", *_ERRORS])
     by_origin.insert(0, "reserve", reserves)
-    notes = (notes or schedule.length_notes) + schedule.overdue_notes
+    notes = (notes or fit.triangle.periods.length_notes) + schedule.overdue_notes
     return CashFlows(table, by_origin, fit.model, timing, discount is not None, tuple(notes))
 
 
@@ -119,7 +119,7 @@ def one_year(fit: "ReserveFit", n: int, seed: int | None, progress: Progress | N
     notes = [
         f"{note} Each closing reserve is the first-order update of the fit to the year's payments.",
         *sums.notes,
-        *schedule.length_notes,
+        *fit.triangle.periods.length_notes,
         *schedule.overdue_notes,
     ]
     return OneYear(
@@ -150,9 +150,10 @@ def _require_errors(fit: "ReserveFit") -> None:
 
 
 def _require_a_year(schedule: Schedule, n_new: int) -> None:
-    if 12 / schedule.months % 1 > 1e-9:
+    months = round(12 * schedule.triangle.periods.years, 9)
+    if abs(12 / months - round(12 / months)) > 1e-6:
         raise FitError(
-            f"Periods of {schedule.months:g} months do not add up to a year, so there is no "
+            f"Periods of {months:g} months do not add up to a year, so there is no "
             "valuation twelve months on. Use a grain that divides a year."
         )
     if n_new > _MOST_NEW_CELLS:

@@ -14,7 +14,7 @@ from reserving.models.inflation import price_index
 from reserving.models.levels import Factor
 from reserving.models.options import MeanOptions
 from reserving.models.selection import Selection, select
-from reserving.triangle import Triangle
+from reserving.triangle import Triangle, require_triangle
 from reserving.triangle.design import RowColumnDesign
 from reserving.triangle.periods import Periods
 
@@ -147,11 +147,7 @@ class Structure:
 
 def structure_of(triangle: Triangle, options: MeanOptions) -> Structure:
     """Select the cells to fit, under the ties and the price index that the options ask for."""
-    if not isinstance(triangle, Triangle):
-        raise InputError(
-            f"A model is fitted to a Triangle, not to a {type(triangle).__name__}. "
-            "Build one with Triangle(...) or read_triangle(...)."
-        )
+    require_triangle(triangle)
     periods = triangle.periods
     origins = developments = None
     if options.origin_groups is not None:

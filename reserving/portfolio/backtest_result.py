@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 from reserving.errors import FitError, InputError
+from reserving.exporting import Exportable
 from reserving.files import InputFile
 from reserving.portfolio import backtest_notes, scoring
-from reserving.portfolio.common import Failure, Key, Shown, grouping, keyed, records, shown
+from reserving.portfolio.common import Failure, Key, grouping, keyed, shown
 from reserving.portfolio.trial import BacktestOptions, Case, Forecast, Scale
+from reserving.presentation import OneTable, records
 from reserving.text import decimals_for, plural
 
 _OUTCOMES = ["paid", "actual", "expected", "rmsep", "percentile", "log_error", "crps", "failure"]
@@ -25,7 +27,7 @@ RESERVED = ("valuation", "model", *_OUTCOMES, *_FORMS)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Backtest(Shown):
+class Backtest(OneTable, Exportable):
     """Forecasts against outcomes. A case is one triangle at one valuation. Shares are fractions."""
 
     options: BacktestOptions

@@ -7,7 +7,6 @@ from typing import Any
 
 from reserving.errors import FitError, InputError, require_choice
 from reserving.models.comparison import choose_models
-from reserving.models.registry import MODELS
 from reserving.models.result import Model
 from reserving.portfolio.backtest_result import RESERVED, Backtest
 from reserving.portfolio.common import Failure, loaded, require_free, require_whole
@@ -82,7 +81,7 @@ def _models(
     models: str | Iterable[str] | Mapping[str, Model] | None, options: dict[str, object]
 ) -> dict[str, Model]:
     if models is None:
-        models = [name for name in DEFAULT_MODELS if name in MODELS]
+        models = DEFAULT_MODELS
     if not isinstance(models, Iterable):
         raise InputError("Give the models by name, or under names, as in {'mine': Mack()}.")
     chosen = dict(choose_models(models, options))

@@ -50,7 +50,7 @@ def connect(address: str) -> Iterator[Cluster]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "A scheduler needs Dask. Install it with `pip install 'tweedie-reserving[dask]'`."
+            "A scheduler needs Dask. Install the extra, with `pip install '.[dask]'` in a clone."
         ) from None
     if not isinstance(address, str) or not address.strip():
         raise InputError(f"{address!r} is no scheduler's address. Write it as tcp://HOST:PORT.")

@@ -1,17 +1,13 @@
 """What portfolios and back-tests share: checked options, failures as text, and keyed tables."""
 
-import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from html import escape
 from numbers import Integral
-from typing import Any, Self
+from typing import Self
 
 import pandas as pd
 
 from reserving.errors import InputError, ReservingError, listing
-from reserving.exporting import Exportable
 from reserving.text import printable
 from reserving.triangle.segments import Segment, Segments
 
@@ -73,20 +69,6 @@ def key_name(key: Iterable[Hashable]) -> str:
     return " ".join(map(str, key))
 
 
-def records(table: pd.DataFrame) -> list[dict[Hashable, Any]]:
-    """Rows for JSON: the index as text, and None for what is undefined or infinite."""
-    flat = table.reset_index().astype(object)
-    for name in table.index.names:
-        flat[name] = flat[name].map(str, na_action="ignore")
-    return [
-        {
-            name: None if isinstance(value, float) and not math.isfinite(value) else value
-            for name, value in row.items()
-        }
-        for row in flat.to_dict("records")
-    ]
-
-
 def shown(table: pd.DataFrame, forms: Mapping[str, str]) -> pd.DataFrame:
     """The columns named in `forms` as text; a dash for what is undefined."""
     columns = {
@@ -94,27 +76,3 @@ def shown(table: pd.DataFrame, forms: Mapping[str, str]) -> pd.DataFrame:
         for name, form in forms.items()
     }
     return pd.DataFrame(columns, table.index).rename(index=printable)
-
-
-class Shown(Exportable):
-    """A result that shows itself as a title, a table and notes."""
-
-    @property
-    def title(self) -> str:
-        raise NotImplementedError
-
-    @cached_property
-    def notes(self) -> tuple[str, ...]:
-        raise NotImplementedError
-
-    def formatted(self) -> pd.DataFrame:
-        raise NotImplementedError
-
-    def __repr__(self) -> str:
-        notes = [f"- {printable(note)}" for note in self.notes]
-        return "\n".join([self.title, self.formatted().to_string(max_rows=60), *notes])
-
-    def _repr_html_(self) -> str:
-        table = self.formatted().to_html(border=0, max_rows=60)
-        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
-        return f"<p>{escape(self.title)}</p>{table}<ul>{notes}</ul>"

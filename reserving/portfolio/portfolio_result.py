@@ -13,18 +13,18 @@ import pandas as pd
 
 from reserving.core.arrays import FloatArray
 from reserving.errors import FitError, listing
+from reserving.exporting import Exportable
 from reserving.files import InputFile
 from reserving.models.result import COLUMNS, Model, ReserveFit
 from reserving.portfolio.common import (
     Failure,
     Key,
-    Shown,
     grouping,
     key_name,
     keyed,
-    records,
     shown,
 )
+from reserving.presentation import OneTable, records
 from reserving.text import amount, decimals_for, plural
 from reserving.triangle.periods import TOTAL
 
@@ -76,7 +76,7 @@ class Reserved(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Portfolio(Shown):
+class Portfolio(OneTable, Exportable):
     """Every triangle's reserve, or the reason that it has none."""
 
     options: PortfolioOptions

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from reserving.risk.presentation import Presented, as_text, records, total_of
+from reserving.presentation import Presented, as_text, records, total_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)

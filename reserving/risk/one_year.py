@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.core.arrays import FloatArray, read_only
-from reserving.risk.presentation import Presented, as_text, records, total_of
+from reserving.presentation import Presented, as_text, records, total_of
 from reserving.risk.simulation import checked_levels
 
 _SOLVENCY_LEVEL = 0.995

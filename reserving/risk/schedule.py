@@ -51,38 +51,18 @@ class Schedule:
         """The periods' labels, then "Total"."""
         return calendar_index(self.triangle, self.triangle.valuation + 1, self.n_periods)
 
-    @property
-    def months(self) -> float:
-        """The length of a calendar period. If it is not known, an origin period is a year."""
-        periods = self.triangle.periods
-        return periods.months or 12 / periods.origin_step
-
     def years(self, timing: Timing) -> FloatArray:
         """Time from the valuation date to each period's payments."""
         require_choice("timing", timing, list(_SHARE_ELAPSED))
         end = np.arange(1.0, self.n_periods + 1)
         start = np.maximum(end - self.triangle.periods.development_step, 0.0)
         elapsed: FloatArray = start + _SHARE_ELAPSED[timing] * (end - start)
-        return elapsed * self.months / 12
+        return elapsed * self.triangle.periods.years
 
     @property
     def next_year(self) -> BoolArray:
         """The future cells that are known twelve months from now."""
-        return self.future & ((self.period + 1) * self.months <= 12 + 1e-9)
-
-    @property
-    def length_notes(self) -> list[str]:
-        if self.triangle.periods.months:
-            return []
-        if all(
-            str(each).isdigit() and 1800 < int(str(each)) < 2200 for each in self.triangle.origins
-        ):
-            return ["Each origin period was taken to be a year, as its labels suggest."]
-        return [
-            "Warning: the triangle does not say how long its periods are, so each origin period "
-            "was taken to be a year. If it is not, give --grain, or the triangle's "
-            "origin_months and development_months."
-        ]
+        return self.future & ((self.period + 1) * self.triangle.periods.years <= 1 + 1e-9)
 
     @property
     def overdue_notes(self) -> list[str]:
@@ -114,7 +94,9 @@ class Schedule:
                 f"Warning: a discount rate is {rates[np.abs(rates).argmax()]:.0%} a year. Rates "
                 "are fractions: 0.5% is 0.005."
             )
-        return (1 + np.interp(years, terms, rates)) ** -years, notes + self.length_notes
+        return (
+            1 + np.interp(years, terms, rates)
+        ) ** -years, notes + self.triangle.periods.length_notes
 
 
 def calendar_index(triangle: Triangle, first: int, count: int) -> pd.Index:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from reserving.core.arrays import FloatArray, read_only
 from reserving.errors import InputError, require_choice
-from reserving.risk.presentation import Presented, as_text, percent, records, total_of
+from reserving.presentation import Presented, as_text, percent, records, total_of
 
 LEVELS = (0.5, 0.75, 0.9, 0.95, 0.995)
 By = Literal["origin", "calendar"]

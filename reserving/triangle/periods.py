@@ -49,6 +49,24 @@ class Periods:
         index: pd.Index = pd.Index(labels, dtype=object, name="origin")
         return index
 
+    @property
+    def years(self) -> float:
+        """The length of a calendar period. If it is not known, an origin period is a year."""
+        return self.months / 12 if self.months else 1 / self.origin_step
+
+    @property
+    def length_notes(self) -> list[str]:
+        """What has to be said wherever `years` is used."""
+        if self.months:
+            return []
+        if all(str(each).isdigit() and 1800 < int(str(each)) < 2200 for each in self.origins):
+            return ["Each origin period was taken to be a year, as its labels suggest."]
+        return [
+            "Warning: the triangle does not say how long its periods are, so each origin period "
+            "was taken to be a year. If it is not, give --grain, or the triangle's "
+            "origin_months and development_months."
+        ]
+
     def labels(self, axis: Axis) -> tuple[Hashable, ...]:
         return self.origins if axis == "origin" else self.developments
 

@@ -304,3 +304,11 @@ def _last_known(cumulative: FloatArray) -> FloatArray:
     from_end = (~np.isnan(cumulative))[:, ::-1].argmax(axis=1)
     last: FloatArray = cumulative[np.arange(len(cumulative)), -1 - from_end]
     return np.nan_to_num(last)
+
+
+def require_triangle(triangle: object) -> None:
+    if not isinstance(triangle, Triangle):
+        raise InputError(
+            f"A model is fitted to a Triangle, not to a {type(triangle).__name__}. "
+            "Build one with Triangle(...) or read_triangle(...)."
+        )

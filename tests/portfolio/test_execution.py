@@ -144,5 +144,5 @@ def test_an_unreachable_scheduler_is_an_error(monkeypatch):
 
 def test_a_scheduler_without_dask_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(rs.InputError, match=r"tweedie-reserving\[dask\]"):
+    with pytest.raises(rs.InputError, match=r"pip install '\.\[dask\]'"):
         outcomes(scheduler="unused")

@@ -31,6 +31,6 @@ def command(
     elif form is Format.CSV:
         output.print_csv(comparison.table)
     else:
-        output.print_table("Total reserve by model", comparison.formatted())
+        output.print_table(comparison.title, comparison.formatted())
     output.print_notes(comparison.notes)
     save_report(comparison, report)

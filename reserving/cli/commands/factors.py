@@ -19,7 +19,7 @@ def command(
 ) -> None:
     """The chain ladder's development factors, and the priors of bf and capecod."""
     from reserving.models.ladder.projection import PriorProjection
-    from reserving.risk.presentation import as_text, records
+    from reserving.presentation import as_text, records
 
     triangle = source.read()
     fit = rs.fit(triangle, model=model, **options.given(triangle))

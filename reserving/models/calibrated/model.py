@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from reserving.core.threads import one_blas_thread
-from reserving.errors import ConvergenceError, FitError, InputError
+from reserving.errors import ConvergenceError, FitError
 from reserving.models.calibrated.cells import cells_to_fit
 from reserving.models.calibrated.effects import Effects
 from reserving.models.calibrated.forecast import Forecast, Stream
 from reserving.models.calibrated.posterior import Posterior
 from reserving.models.calibrated.priors import Priors
 from reserving.models.result import ReserveFit
-from reserving.triangle import Triangle
+from reserving.triangle import Triangle, require_triangle
 
 MAX_FUTURE_CELLS = 12_000
 MAX_EFFECTS = 800
@@ -37,11 +37,7 @@ class Calibrated:
 @one_blas_thread
 def fit_with(triangle: Triangle, priors: Priors) -> ReserveFit:
     """The fit under any priors, for the script that compares them."""
-    if not isinstance(triangle, Triangle):
-        raise InputError(
-            f"A model is fitted to a Triangle, not to a {type(triangle).__name__}. "
-            "Build one with Triangle(...) or read_triangle(...)."
-        )
+    require_triangle(triangle)
     effects = Effects(cells_to_fit(triangle), priors)
     n_future = int(triangle.future.sum())
     if n_future > MAX_FUTURE_CELLS or effects.size > MAX_EFFECTS:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from reserving.core.arrays import BoolArray, FloatArray, IntArray, sum_by
 from reserving.errors import FitError, InputError
-from reserving.risk.presentation import Presented, as_text, records, total_of
+from reserving.presentation import Presented, as_text, records, total_of
 from reserving.risk.schedule import calendar_index
 from reserving.text import amount, plural
 

@@ -14,7 +14,7 @@ from reserving.models.diagnostics import checks
 from reserving.models.diagnostics.holdout import Holdout, hold_out
 from reserving.models.fitted import FittedCells, fitted_cells
 from reserving.models.ladder.projection import PatternProjection, PriorProjection
-from reserving.risk.presentation import Presented, as_text, records
+from reserving.presentation import Presented, as_text, records
 from reserving.text import plural
 from reserving.triangle import Triangle
 

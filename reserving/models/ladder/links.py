@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from reserving.core.arrays import BoolArray, FloatArray, IntArray
-from reserving.errors import ConvergenceError, FitError, InputError, listing
-from reserving.triangle import Triangle
+from reserving.errors import ConvergenceError, FitError, listing
+from reserving.triangle import Triangle, require_triangle
 
 _ROUNDING = 1e-12
 _MAX_FILLS = 2_000
@@ -99,11 +99,7 @@ class Links:
 
 def links_of(triangle: Triangle) -> Links:
     """The triangle's links. Missing increments are filled in from the factors until both settle."""
-    if not isinstance(triangle, Triangle):
-        raise InputError(
-            f"A model is fitted to a Triangle, not to a {type(triangle).__name__}. "
-            "Build one with Triangle(...) or read_triangle(...)."
-        )
+    require_triangle(triangle)
     paid = np.nan_to_num(triangle.cumulative if triangle.given_cumulative else triangle.incremental)
     if not paid.any():
         raise FitError(

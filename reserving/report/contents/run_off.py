@@ -6,11 +6,11 @@ import numpy as np
 
 from reserving.errors import FitError
 from reserving.models.result import ReserveFit
+from reserving.presentation import percent
 from reserving.report import plots
 from reserving.report.contents.grids import Completed, money_of
 from reserving.report.document import Cells, Chart, Form, Picture, Remarks, Section
 from reserving.report.tables import tabulate
-from reserving.risk.presentation import percent
 from reserving.risk.schedule import Schedule
 from reserving.risk.simulation import Simulation
 

@@ -1,19 +1,24 @@
-"""What the results of this package share: a title, a table and notes, as text, HTML or JSON."""
+"""What results share: a title, a table and notes, as text, HTML or JSON."""
 
 import math
 from collections.abc import Mapping
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from reserving.text import amount, decimals_for, printable
 
+_MOST_ROWS = 150
+
 
 class Presented:
     """A result that prints as its title, its tables and its notes."""
 
-    notes: tuple[str, ...]
+    if TYPE_CHECKING:  # Some results hold their notes, and others work them out.
+
+        @property
+        def notes(self) -> tuple[str, ...]: ...
 
     def sections(self) -> dict[str, pd.DataFrame]:
         """Each table under its title, as text that is rounded for reading."""
@@ -28,15 +33,25 @@ class Presented:
         return next(iter(self.sections().values()))
 
     def __repr__(self) -> str:
-        tables = [f"{title}\n{table.to_string()}" for title, table in self.sections().items()]
+        tables = [
+            f"{title}\n{table.to_string(max_rows=_MOST_ROWS)}"
+            for title, table in self.sections().items()
+        ]
         return "\n".join(["\n\n".join(tables), *(f"- {printable(note)}" for note in self.notes)])
 
     def _repr_html_(self) -> str:
         tables = "".join(
-            f"<p>{escape(title)}</p>{table.to_html(border=0)}"
+            f"<p>{escape(title)}</p>{table.to_html(border=0, max_rows=_MOST_ROWS)}"
             for title, table in self.sections().items()
         )
         return f"{tables}<ul>{''.join(f'<li>{escape(note)}</li>' for note in self.notes)}</ul>"
+
+
+class OneTable(Presented):
+    """A result that gives its `title` and its one `formatted` table itself."""
+
+    def sections(self) -> dict[str, pd.DataFrame]:
+        return {self.title: self.formatted()}
 
 
 def as_text(table: pd.DataFrame, scale: float, forms: Mapping[str, str]) -> pd.DataFrame:
@@ -53,14 +68,16 @@ def as_text(table: pd.DataFrame, scale: float, forms: Mapping[str, str]) -> pd.D
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """Rows for JSON: labels as text, and None for what is undefined."""
-    names = [str(name) for name in table.index.names]
+    """Rows for JSON: labels as text, and None for what is undefined or infinite."""
+    flat = table.reset_index().astype(object)
+    for name in flat.columns[: table.index.nlevels]:
+        flat[name] = flat[name].map(str, na_action="ignore")
     return [
         {
-            **dict(zip(names, map(str, label if len(names) > 1 else (label,)), strict=True)),
-            **{str(key): value if math.isfinite(value) else None for key, value in row.items()},
+            str(name): None if isinstance(value, float) and not math.isfinite(value) else value
+            for name, value in row.items()
         }
-        for label, row in zip(table.index, table.to_dict("records"), strict=True)
+        for row in flat.to_dict("records")
     ]
 
 
