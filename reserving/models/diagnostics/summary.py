@@ -116,7 +116,7 @@ class Diagnostics(Presented):
         return self._holdout.table if self._holdout else None
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:  # type: ignore[override]
+    def notes(self) -> tuple[str, ...]:
         notes = [
             f"Warning: the test for {name} has p-value {outcome.p_value:.2g}. {_FINDINGS[name]}"
             for name, outcome in self._outcomes.items()
