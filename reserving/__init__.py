@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from reserving.io.read import read_triangle
     from reserving.io.segments import read_segments
     from reserving.io.tables import read_table
-    from reserving.models.calibrated import Calibrated
+    from reserving.models.calibrated.model import Calibrated
     from reserving.models.comparison import compare
     from reserving.models.constant import ConstantDispersion
     from reserving.models.exposure import BornhuetterFerguson, CapeCod
@@ -83,7 +83,7 @@ __all__ = [
 _HOMES = {
     "BornhuetterFerguson": "models.exposure",
     "BuhlmannStraub": "credibility.buhlmann",
-    "Calibrated": "models.calibrated",
+    "Calibrated": "models.calibrated.model",
     "CapeCod": "models.exposure",
     "ConstantDispersion": "models.constant",
     "Credibility": "credibility.model",

@@ -7,6 +7,7 @@ import numpy as np
 from reserving.core.arrays import FloatArray, IntArray
 from reserving.core.design import Design, FactorDesign
 from reserving.errors import FitError, require_choice
+from reserving.models.calibrated.forecast import Forecast
 from reserving.models.estimate import ResidualKind, TweedieEstimate
 from reserving.models.ladder.pattern import Pattern
 from reserving.models.ladder.projection import PatternProjection
@@ -23,8 +24,8 @@ class FittedCells:
     expected: FloatArray
     deviations: FloatArray
     leverages: FloatArray
-    design: Design
-    """X, which the log of `expected` is linear in."""
+    design: Design | None
+    """X, which the log of `expected` is linear in. None if priors hold its coefficients back."""
     size: FloatArray
     """The amount that the model's variance grows with."""
     scale_groups: IntArray
@@ -54,6 +55,8 @@ def fitted_cells(projection: Projection) -> FittedCells:
         return _tweedie_cells(projection)
     if isinstance(projection, PatternProjection):
         return _link_cells(projection.pattern)
+    if isinstance(projection, Forecast):
+        return _calibrated_cells(projection)
     raise FitError(
         "This model has no residuals. Check it on held-out diagonals (fit.holdout, or reserving "
         "backtest), or fit Mack or a Tweedie model."
@@ -67,7 +70,7 @@ def residual_grid(projection: Projection, shape: tuple[int, int], kind: Residual
     require_choice("kind", kind, ("pearson", "deviance", "standardised", "raw"))
     cells, grid = fitted_cells(projection), np.full(shape, np.nan)
     if kind == "deviance":
-        raise FitError("Link ratios have no likelihood, and so no deviance. Use Pearson residuals.")
+        raise FitError("This model has no deviance residuals. Use Pearson residuals.")
     raw = cells.actual - cells.expected
     grid[cells.rows, cells.columns] = raw if kind == "raw" else getattr(cells, kind)
     return grid
@@ -86,6 +89,25 @@ def _tweedie_cells(estimate: TweedieEstimate) -> FittedCells:
         estimate.design,
         estimate.mean,
         np.zeros_like(selection.rows),
+    )
+
+
+def _calibrated_cells(forecast: Forecast) -> FittedCells:
+    """Payments net of recoveries, against the mean of the one less that of the other."""
+    posterior = forecast.posterior
+    cells, (rows, columns) = posterior.effects.cells, np.nonzero(posterior.effects.cells.fitted)
+    paid, back = (each.expected[cells.fitted] for each in (forecast.payments, forecast.recoveries))
+    powers = (paid / cells.unit) ** posterior.power + (back / cells.unit) ** posterior.power
+    return FittedCells(
+        rows,
+        columns,
+        cells.triangle.incremental[cells.fitted],
+        paid - back,
+        cells.unit * np.sqrt(posterior.dispersion(posterior.theta)[columns] * powers),
+        posterior.leverages(),
+        None,
+        paid,
+        np.zeros_like(rows),
     )
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from reserving.errors import InputError, require_choice
-from reserving.models.calibrated import Calibrated
+from reserving.models.calibrated.model import Calibrated
 from reserving.models.constant import ConstantDispersion
 from reserving.models.exposure import BornhuetterFerguson, CapeCod
 from reserving.models.mack import Mack

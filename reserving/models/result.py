@@ -13,6 +13,7 @@ from reserving.core.arrays import BoolArray, FloatArray, IntArray, read_only, su
 from reserving.core.threads import one_blas_thread
 from reserving.errors import FitError, InputError
 from reserving.exporting import Exportable
+from reserving.models.calibrated.forecast import Forecast
 from reserving.models.counts import DispersionCheck
 from reserving.models.estimate import ResidualKind, TweedieEstimate
 from reserving.models.fitted import residual_grid
@@ -192,7 +193,12 @@ class ReserveFit(OneTable, Exportable):
 
     @property
     def coefficients(self) -> pd.DataFrame:
-        """β and γ on the log scale, with standard errors that take p as known."""
+        """β and γ, or the calibrated model's variance components, on the log scale.
+
+        The standard errors take p as known.
+        """
+        if isinstance(self.projection, Forecast):
+            return self.projection.coefficient_table()
         return self.tweedie.coefficient_table()
 
     def residuals(self, kind: ResidualKind = "pearson") -> pd.DataFrame:

@@ -6,9 +6,10 @@ from scipy import optimize
 
 import reserving as rs
 from reserving.core.design import to_dense
-from reserving.models.calibrated import Calibrated, forecast, model
+from reserving.models.calibrated import forecast, model
 from reserving.models.calibrated.cells import cells_to_fit
 from reserving.models.calibrated.effects import Effects
+from reserving.models.calibrated.model import Calibrated
 from reserving.models.calibrated.posterior import Posterior, normal_points
 from reserving.models.calibrated.priors import Priors
 from reserving.portfolio import scoring
@@ -258,6 +259,26 @@ def test_sparse_and_wild_triangles_all_get_a_finite_answer():
         fit = fitted(square)
         assert np.isfinite(fit.reserves[FIGURES]).all(axis=None)
         assert np.isfinite(fit.projection.draw(20, rng)).all()
+
+
+def test_residuals_have_unit_scatter_and_name_a_planted_outlier():
+    residuals = [fitted(payments(seed)).residuals("standardised").to_numpy() for seed in range(12)]
+    assert np.nanmean(residuals) == pytest.approx(0, abs=0.1)
+    assert np.nanstd(residuals) == pytest.approx(1, abs=0.1)
+
+    square = payments()
+    square[2, 4] *= 4
+    checks = fitted(square).diagnose()
+    assert tuple(checks.outliers.loc[0, ["origin", "development"]]) == (3, 5)
+    assert checks.tests.empty
+    assert checks.to_dict()["tests"] == []
+
+
+def test_the_coefficients_show_a_calendar_that_jumps():
+    square, term = payments(), ("standard deviation", "calendar walk")
+    calendar = np.add.outer(range(10), range(10))
+    calm, jumpy = (fitted(square * np.where(calendar > 4, jump, 1)) for jump in (1, 2))
+    assert jumpy.coefficients.loc[term, "estimate"] > calm.coefficients.loc[term, "estimate"] + 0.7
 
 
 def test_a_full_square_has_no_reserve():

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from reserving.core import tweedie
 from reserving.core.arrays import BoolArray, FloatArray, IntArray, read_only, sum_by
 from reserving.core.linalg import Cholesky
 from reserving.core.threads import one_blas_thread
 from reserving.models.calibrated.effects import Effects, SparseDesign
-from reserving.models.calibrated.posterior import Node
+from reserving.models.calibrated.posterior import Node, Posterior
 from reserving.msep.variances import ErrorCovariance
 
 _PAIRS_AT_ONCE = 500_000
@@ -138,12 +139,13 @@ class Stream:
 class Forecast:
     """Payments less independent recoveries, as a `Projection` that is `Simulable`."""
 
+    posterior: Posterior
     payments: Stream
     recoveries: Stream
 
     @property
     def future(self) -> BoolArray:
-        return self.payments.effects.cells.triangle.future
+        return self.posterior.effects.cells.triangle.future
 
     @cached_property
     def expected(self) -> FloatArray:
@@ -158,3 +160,18 @@ class Forecast:
     @one_blas_thread
     def draw(self, size: int, rng: np.random.Generator) -> FloatArray:
         return self.payments.draw(size, rng) - self.recoveries.draw(size, rng)
+
+    def coefficient_table(self) -> pd.DataFrame:
+        """θ with its posterior standard deviation, beside the mean of its prior."""
+        posterior = self.posterior
+        index = [("standard deviation", each.name) for each in posterior.effects.components]
+        index += [("noise", "level"), ("noise", "slope in log age")]
+        return pd.DataFrame(
+            {
+                "estimate": posterior.theta,
+                "std_error": np.sqrt(posterior.theta_covariance.diagonal()),
+                "prior": posterior.prior_mean,
+            },
+            index=pd.MultiIndex.from_tuples(index, names=["model", "term"]),
+            copy=True,
+        )

@@ -50,7 +50,7 @@ def fit_with(triangle: Triangle, priors: Priors) -> ReserveFit:
         posterior = Posterior(effects)
         nodes = [posterior.merged_node()] if n_future > MERGE_ABOVE else posterior.nodes()
         forecast = Forecast(
-            Stream(effects, tuple(nodes)), Stream(effects, (posterior.recoveries(),))
+            posterior, Stream(effects, tuple(nodes)), Stream(effects, (posterior.recoveries(),))
         )
     except (ConvergenceError, np.linalg.LinAlgError) as error:
         raise ConvergenceError(

@@ -124,6 +124,12 @@ class Posterior:
         information[-2:, -2:] = (noise * (scaled + np.maximum(freedom, 0.0))) @ noise.T
         return score, information
 
+    def leverages(self) -> FloatArray:
+        """Each fitted cell's say in its own mean, at the mode. The priors keep it below 1."""
+        model, _, precision = self._model(self.theta)
+        weights = model.working_weights(self.mode.mean, precision, self.power)
+        return weights * self.design.row_variances(model.information(weights).inverse())
+
     def node(self, theta: FloatArray) -> Node:
         """The effects at θ, by one Newton step from those at the mode."""
         model, penalty, precision = self._model(theta)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from reserving.core.arrays import FloatArray, IntArray, sum_by
+from reserving.core.design import Design
 from reserving.models.fitted import FittedCells
 from reserving.risk.variates import generalised_inverse
 
@@ -20,12 +21,12 @@ class Outcome(NamedTuple):
     p_value: float = np.nan
 
 
-def calendar_test(cells: FittedCells, calendar: IntArray) -> Outcome:
+def calendar_test(cells: FittedCells, design: Design, calendar: IntArray) -> Outcome:
     """The score F test of a factor for each diagonal, beyond what the model's own terms absorb."""
     scored = cells.deviations > 0
     residuals = np.where(scored, cells.pearson, 0.0)
     slopes = cells.slopes
-    design, size = cells.design, int(calendar.max(initial=0)) + 1
+    size = int(calendar.max(initial=0)) + 1
     own = sum_by(calendar, slopes**2, size)
     shared = design.project_by(slopes**2, calendar, size)
     absorbed = shared.T @ generalised_inverse(design.gram(slopes**2))
@@ -45,7 +46,7 @@ def calendar_test(cells: FittedCells, calendar: IntArray) -> Outcome:
     return Outcome(statistic, df, float(special.fdtrc(df, df_left, statistic)))
 
 
-def dispersion_test(cells: FittedCells, against: FloatArray) -> Outcome:
+def dispersion_test(cells: FittedCells, design: Design, against: FloatArray) -> Outcome:
     """The score test that squared residuals rise or fall with something, allowing for leverage.
 
     Breusch and Pagan's takes residuals as independent, and on a triangle rejects twice too often.
@@ -65,7 +66,7 @@ def dispersion_test(cells: FittedCells, against: FloatArray) -> Outcome:
         known * (shifted - in_group(free * shifted) / df),
     )
     z, weights = centred * np.sqrt(df / (df + 2)), cells.slopes**2  # The scale is estimated too.
-    hat = generalised_inverse(cells.design.gram(weights)) @ cells.design.gram(weights * z)
+    hat = generalised_inverse(design.gram(weights)) @ design.gram(weights * z)
     excess_kurtosis = max(float((squares**2).sum() / (free**2).sum()) - 3, 0.0)
     variance = 2 * ((1 - 2 * cells.leverages) @ z**2 + (hat * hat.T).sum())
     variance += excess_kurtosis * (free**2 @ z**2)

@@ -85,16 +85,18 @@ class Diagnostics(Presented):
 
     @cached_property
     def _outcomes(self) -> dict[str, checks.Outcome]:
-        cells = self._cells
+        cells, design = self._cells, self._cells.design
+        if design is None:
+            return {}
         against = {"origin": cells.rows, "development": cells.columns, "size": np.log(cells.size)}
         if cells.scale_groups.any():  # Each development period has a σ of its own.
             del against["development"]
         with one_blas_thread:
             outcomes = {
-                "calendar effects": checks.calendar_test(cells, self._positions("calendar"))
+                "calendar effects": checks.calendar_test(cells, design, self._positions("calendar"))
             }
             for name, values in against.items():
-                test = checks.dispersion_test(cells, values.astype(float))
+                test = checks.dispersion_test(cells, design, values.astype(float))
                 outcomes[f"dispersion by {name}"] = test
         return outcomes
 
@@ -102,7 +104,9 @@ class Diagnostics(Presented):
     def tests(self) -> pd.DataFrame:
         """A row for each test. A small p-value speaks against the model."""
         index = pd.Index(list(self._outcomes), name="test")
-        return pd.DataFrame(list(self._outcomes.values()), index).astype(float)
+        return pd.DataFrame(list(self._outcomes.values()), index, checks.Outcome._fields).astype(
+            float
+        )
 
     @property
     def outliers(self) -> pd.DataFrame:
@@ -168,6 +172,10 @@ def diagnose(fit: "ReserveFit", holdout: int) -> Diagnostics:
     if isinstance(fit.projection, PriorProjection):
         remarks.append(
             "The residuals are the link ratios', so they check the pattern, not the prior."
+        )
+    elif cells.design is None:
+        remarks.append(
+            "There are no tests: this model fits calendar levels and a varying dispersion itself."
         )
     elif not isinstance(fit.projection, PatternProjection) and fit.tweedie.selection.prices:
         remarks.append("The residuals' amounts are in the prices of the latest diagonal.")

@@ -75,9 +75,10 @@ def diagnostics(fit: ReserveFit) -> list[Section]:
         return [Section("Diagnostics", [Remarks([f"There are no diagnostics. {error}"])])]
     amounts = dict.fromkeys(("actual", "expected", "difference", "rmsep"), money_of(fit))
     show = partial(tabulate, forms=amounts | dict.fromkeys(("statistic", "residual", "z"), Form(2)))
+    tests = show("Tests on the residuals", found.tests, "A small p-value speaks against the model.")
     blocks: list[Block] = [
         Remarks(found.notes),
-        show("Tests on the residuals", found.tests, "A small p-value speaks against the model."),
+        *[tests] * (not found.tests.empty),
         Picture(partial(plots.residual_map, fit), "A calendar effect shows as a diagonal stripe."),
         *(Picture(partial(plots.residuals, found, by=by), text) for by, text in _PANELS.items()),
     ]
