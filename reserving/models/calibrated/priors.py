@@ -18,7 +18,7 @@ class Priors:
     speed_drift: float = 0.02
     speed_walk: float = 0.04
     speed_shock: float = 0.06
-    calendar_walk: float = 0.08
+    calendar_walk: float = 0.1
     calendar_shock: float = 0.03
     spread: float = 0.6
     """Standard deviation of the log of each of those."""
