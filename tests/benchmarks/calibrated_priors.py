@@ -42,6 +42,7 @@ SEARCHED = [
     "pattern_walk",
     "spread",
     "coupling",
+    "future_volatility",
     "noise",
     "noise_slope",
     "noise_slope_spread",
@@ -62,6 +63,7 @@ PARTS = {
     "dispersion by age": {"noise_slope": 0.0, "noise_slope_spread": OFF},
     "learning the components": {"spread": OFF, "coupling": 0.0},
     "coupling to the noise": {"coupling": 0.0},
+    "a change of volatility": {"future_volatility": 0.0},
     "recoveries": {"recovery": -20.0, "recovery_spread": OFF, "recovery_walk": OFF}
     | {"recovery_slope_spread": OFF},
 }

@@ -130,20 +130,25 @@ class Posterior:
         weights = model.working_weights(self.mode.mean, precision, self.power)
         return weights * self.design.row_variances(model.information(weights).inverse())
 
-    def node(self, theta: FloatArray) -> Node:
-        """The effects at θ, by one Newton step from those at the mode."""
+    def node(self, theta: FloatArray, volatility: float) -> Node:
+        """The effects at θ, by one Newton step from those at the mode.
+
+        The calendar's shocks to come are `volatility` times the size of its past ones.
+        """
         model, penalty, precision = self._model(theta)
         mean, start = self.mode.mean, self.mode.coefficients
         covariance = model.information(precision * self._curvature(mean)).inverse()
         score = self.design.project(precision * mean ** (1 - self.power) * (self.sample.y - mean))
         effects = start + covariance @ (score - penalty @ start)
-        shocks = self.effects.future_shocks(np.exp(theta[:-2]))
+        shocks = self.effects.future_shocks(volatility * np.exp(theta[:-2]))
         return Node(effects, covariance, shocks, self.dispersion(theta))
 
     def nodes(self) -> Iterator[Node]:
-        """Equally likely nodes that have the posterior mean and covariance of θ."""
-        steps = normal_points(len(self.theta)) @ Cholesky(self.theta_covariance).lower.T
-        return (self.node(self.theta + step) for step in steps)
+        """Equally likely nodes over the posterior of θ and the prior of the future's volatility."""
+        points = normal_points(len(self.theta) + 1)
+        steps = points[:, :-1] @ Cholesky(self.theta_covariance).lower.T
+        volatilities = np.exp(self.effects.priors.future_volatility * points[:, -1])
+        return map(self.node, self.theta + steps, volatilities)
 
     def merged_node(self) -> Node:
         """One node with the mean and the covariance of all, for a triangle too large for many."""

@@ -24,6 +24,8 @@ class Priors:
     """Standard deviation of the log of each of those."""
     coupling: float = 0.4
     """The medians, but the pattern's, go with this power of the triangle's own noise."""
+    future_volatility: float = 0.5
+    """Standard deviation of the log of the calendar's future σ over its past σ."""
 
     # log √φ is a line in log age. The noise is √φ at the typical age.
     noise: float = 0.15
