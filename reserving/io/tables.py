@@ -20,8 +20,8 @@ from reserving.io.sheets import NO_VALUE, Cell
 from reserving.io.tables_raw import RawColumn, RawTable, raw_sheet, raw_text
 from reserving.tariff import columns
 
-_CODE = re.compile(r"0[0-9]+|[0-9]{16,}")
-"""Digits that a number would not keep: leading zeros, or more than a float holds."""
+_CODE = re.compile(r"0[0-9]+|[0-9]{16,}|[A-Za-z]+[0-9]+|[0-9]+[A-Za-z]+")
+"""What a number would not keep: leading zeros, more digits than a float holds, or the R of R11."""
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,14})(\.0)?")
 _ERRORS = {NO_VALUE, "#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}
 _TOTAL = re.compile(
@@ -40,9 +40,10 @@ def read_table(
 ) -> pd.DataFrame:
     """Read a table with a header row. The index is the row number in the file.
 
-    A column is numbers if all its cells are, and text otherwise. In a `numeric` column any other
-    cell is an error. A column of `labels` stays text unless it is all plain whole
-    numbers. The file's checksum and the notes on it reach the fit through the frame's `attrs`.
+    A column is numbers if all its cells are, and text otherwise; codes such as 007 and R11 are
+    text. In a `numeric` column any other cell is an error. A column of `labels` stays text unless
+    it is all plain whole numbers. The file's checksum and the notes on it reach the fit through
+    the frame's `attrs`.
     """
     if not isinstance(path, str | PathLike):
         raise InputError(f"read_table takes the name of a file, not {type(path).__name__}.")
@@ -142,6 +143,7 @@ def _typed(
         elif not any(_stays_text(cell, column.name in labels) for cell in column.cells):
             try:
                 values = _numbers(raw, column, mark, elsewhere)
+                raw.notes.extend(_same_number_notes(raw, column, values))
             except InputError:
                 values = None
         if values is None:
@@ -159,6 +161,22 @@ def _stays_text(cell: Cell | None, is_label: bool) -> bool:
     if is_label:
         return _WHOLE.fullmatch(cell) is None
     return _CODE.fullmatch(cell) is not None
+
+
+def _same_number_notes(raw: RawTable, column: RawColumn, values: FloatArray) -> list[str]:
+    """Nobody has said that the column is numbers, and as codes 1.1 and 1.10 are two."""
+    spellings: dict[float, str] = {}
+    for index in np.flatnonzero(pd.Index(values).duplicated(keep=False) & ~np.isnan(values)):
+        cell = column.cells[index]
+        if not isinstance(cell, str) or _WHOLE.fullmatch(cell):
+            continue
+        if (first := spellings.setdefault(values[index], cell)) != cell:
+            return [
+                f"Warning: {raw.sheet.file}, column {column.name!r}: {first!r} and {cell!r} are "
+                "read as the same number. If they are different codes, list the column in labels= "
+                "(on the command line, among the factors)."
+            ]
+    return []
 
 
 def _place(raw: RawTable, column: RawColumn, index: int) -> str:

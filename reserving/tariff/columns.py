@@ -13,6 +13,7 @@ from reserving.errors import InputError, listing
 from reserving.files import InputFile
 
 _SHOWN = 6
+_EITHER_MARK = r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}"
 _NUMBER = re.compile(r"((?:^-)?[0-9]+(?:\.[0-9]+)?)")
 
 
@@ -73,7 +74,19 @@ def column(table: pd.DataFrame, name: str) -> pd.Series:
         raise missing_column(name, names, sources[0].path.name if sources else "The table")
     if names.count(name) > 1:
         raise InputError(f"{place(table, name)} occurs {names.count(name)} times. Rename one.")
-    return table.iloc[:, names.index(name)]
+    series = table.iloc[:, names.index(name)]
+    is_single = series.dtype.name in ("float32", "Float32", "float[pyarrow]")
+    return _widened(series) if is_single else series
+
+
+def _widened(series: pd.Series) -> pd.Series:
+    """Single precision as the decimals it stands for, so that 1.4 is not below the limit 1.4."""
+    narrow = series.to_numpy(np.float32, na_value=np.nan)
+    wide = narrow.astype(np.float64)
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** np.clip(6 - np.floor(np.log10(np.abs(wide))), 0, 22)
+        decimal = np.round(wide * scale) / scale
+    return pd.Series(np.where(decimal.astype(np.float32) == narrow, decimal, wide), series.index)
 
 
 def numbers(table: pd.DataFrame, name: str, *, non_negative: bool = False) -> FloatArray:
@@ -97,12 +110,25 @@ def numbers(table: pd.DataFrame, name: str, *, non_negative: bool = False) -> Fl
             f"{place(table, name)}, {rows_named(table, bad)}: {str(series[bad].iloc[0])!r} is not "
             "a finite number. Correct it, or remove the row."
         )
+    if parsed is not series:
+        _require_decimal_points(table, name, series)
     if non_negative and (values < 0).any():
         raise InputError(
             f"{place(table, name)}, {rows_named(table, values < 0)}: {values[values < 0][0]:g} is "
             "negative. Correct it, or net the row off against the one it reverses."
         )
     return values
+
+
+def _require_decimal_points(table: pd.DataFrame, name: str, series: pd.Series) -> None:
+    """Refuse text in which every point may as well separate thousands."""
+    texts = pd.Index([v.strip() for v in series.unique() if isinstance(v, str) and "." in v])
+    if len(texts) and texts.str.fullmatch(_EITHER_MARK).all():
+        raise InputError(
+            f"{place(table, name)} is text, in which {texts[0]!r} may have a decimal point or a "
+            "thousands separator. Convert it to numbers, or read the file with decimal='point' or "
+            "'comma' (--decimal)."
+        )
 
 
 def label(value: object) -> str:

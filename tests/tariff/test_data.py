@@ -214,3 +214,10 @@ def test_a_join_that_would_count_claims_twice_or_never_is_refused():
         rs.join_claims(POLICIES.assign(id=[1, 1, 3]), CLAIMS, on="id", amount="paid")
     with pytest.raises(rs.InputError, match="No claim matches"):
         rs.join_claims(POLICIES, CLAIMS.assign(id="001"), on="id", amount="paid")
+
+
+def test_single_precision_falls_in_the_band_that_its_decimals_say(data):
+    data["litres"] = (0.7 * data.car).round(1)
+    options = {"factors": ["litres"], "bands": {"litres": [1.4, 2.1]}, "power": 1.5}
+    narrow = fit(data.astype({"litres": "float32"}), **options).relativities
+    assert_allclose(narrow.exposure, data.years.groupby(data.car.clip(upper=3)).sum())

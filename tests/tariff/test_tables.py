@@ -83,3 +83,22 @@ def test_labels_that_are_equal_as_numbers_stay_apart(tmp_path):
 def test_a_bad_file_is_explained(tmp_path, content, message):
     with pytest.raises(rs.InputError, match=message):
         read(tmp_path, content, numeric=["cost"])
+
+
+def test_codes_are_not_taken_for_amounts_in_a_currency(tmp_path):
+    table = read(tmp_path, "region,cost\nR11,R100\n11,R200\nR24,R50\n", numeric="cost")
+    assert table.to_dict("list") == {"region": ["R11", "11", "R24"], "cost": [100, 200, 50]}
+
+
+def test_codes_that_become_one_number_are_warned_of(tmp_path):
+    content = "code,cost\n1.1,5\n1.10,5.0\n"
+    assert "'1.1' and '1.10' are read as the same" in notes(read(tmp_path, content))
+    assert "the same" not in notes(read(tmp_path, content, labels="code"))
+
+
+def test_a_point_that_may_separate_thousands_is_not_guessed_at_by_the_fit(tmp_path):
+    content, model = "zone;cost\nA;1.234\nB;2.346\n", rs.Tariff(power=1)
+    with pytest.raises(rs.InputError, match=r"'cost' is text, in which '1\.234' may"):
+        model.fit(read(tmp_path, content), cost="cost")
+    fit = model.fit(read(tmp_path, content, decimal="comma"), cost="cost")
+    assert fit.base_rate == pytest.approx((1234 + 2346) / 2)
