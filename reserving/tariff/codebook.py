@@ -81,7 +81,7 @@ class Codebook:
             if all(each.kind != "offset" for each in parts):
                 terms.append(Term(tuple(dict.fromkeys(self._get(p, declared) for p in parts))))
             elif len(parts) == 1:
-                offsets.append(self._number(parts[0]))
+                offsets.append(self._offset(parts[0]))
             else:
                 raise InputError(f"An offset in {formula!r} is in an interaction. Add it with +.")
         structure = Structure(offsets=tuple(offsets)).with_terms(terms)
@@ -132,10 +132,26 @@ class Codebook:
             )
             return self._number(request._replace(source=f"`{name}`"))
         if request.kind == "expression":
-            is_condition = Expression(request.source).evaluate(self.table).dtype == bool
+            expression = Expression(request.source)
+            is_condition = expression.evaluate(self.table).dtype == bool
+            if absent := expression.absent_levels(self.table):
+                self.notes.append(
+                    f"Warning: in {name}, no row has the level {listing(map(repr, absent))}. "
+                    "Check the spelling."
+                )
             if is_condition:
                 return self._factor(name, request.source)
         return self._number(request)
+
+    def _offset(self, request: Request) -> Number:
+        offset = self._number(request)
+        exposure = self.experience.exposure_column
+        if request.source.removeprefix("np.").replace("`", "") == f"log({exposure})":
+            raise InputError(
+                f"{request.name} would count the exposure twice, as the model is already of the "
+                f"cost per unit of {exposure!r}. Leave the offset out."
+            )
+        return offset
 
     def _is_numeric(self, name: str) -> bool:
         series = columns.column(self.table, name)
@@ -211,6 +227,10 @@ class Codebook:
         position = {level: i for i, level in enumerate(levels)}
         members = {each: position[merged.get(each, each)] for each in [*seen, *merged]}
         self.notes += _lookalike_notes(name, levels)
+        if len(levels) == 1:
+            self.notes.append(
+                f"Warning: {name} is {levels[0]!r} in every row, so it rates nothing."
+            )
         if levels != labels:
             codes = np.array([members.get(each, -1) for each in labels])[codes]
         base = self._base(name, codes, levels, members)
@@ -221,6 +241,7 @@ class Codebook:
     def _merged(self, name: str, seen: list[str]) -> dict[str, str]:
         """The name of the merged level that each listed label goes to."""
         given = self.options.merge.get(name, ())
+        given = given if isinstance(given, Iterable) else [given]
         groups = given.items() if isinstance(given, Mapping) else [(None, each) for each in given]
         merged: dict[str, str] = {}
         for title, group in groups:

@@ -26,6 +26,7 @@ class Experience:
     claims: FloatArray | None
     cost_squared: FloatArray | None
     notes: tuple[str, ...]
+    exposure_column: str | None
 
     @property
     def sources(self) -> tuple[InputFile, ...]:
@@ -80,7 +81,8 @@ def check_experience(
             f"{place(table, str(cost or claims))} adds up to {amount(amounts.sum())} over the rows "
             "with exposure, so there is nothing to price. Check the column."
         )
-    return Experience(table.copy(deep=False), weights, amounts, counts, squares, tuple(notes))
+    table = table.copy(deep=False)
+    return Experience(table, weights, amounts, counts, squares, tuple(notes), exposure)
 
 
 def _counts(table: pd.DataFrame, name: str) -> FloatArray:

@@ -109,6 +109,26 @@ class Expression:
             )
         return values
 
+    def _truth(self, node: ast.expr, table: pd.DataFrame) -> Any:
+        """An operand of & | ~. These bind before comparisons, so a == 1 & b == 2 holds 1 & b."""
+        values = self._finite(node, table)
+        if isinstance(node, ast.Constant) or not ((values == 0) | (values == 1)).all():
+            raise InputError(
+                f"In {self.text!r}, & | ~ are applied to {self.text_of(node)}, which is not true "
+                "or false. Put each comparison in brackets, as in I((a == 1) & (b > 2))."
+            )
+        return values
+
+    def absent_levels(self, table: pd.DataFrame) -> list[str]:
+        """The texts that a column is compared with and never has."""
+        absent = []
+        for node in ast.walk(self.tree):
+            match node:
+                case ast.Compare(left=left, comparators=[ast.Constant(value=str() as text)]):
+                    if text not in columns.labelled(table, self.column_name(left))[1]:
+                        absent.append(text)
+        return absent
+
     def _value(self, node: ast.expr, table: pd.DataFrame) -> Any:
         match node:
             case ast.Constant(value=int() | float() as value):
@@ -122,7 +142,7 @@ class Expression:
             case ast.BinOp(op=op, left=left, right=right):
                 return self._apply(type(op), [left, right], table)
             case ast.BoolOp(op=op, values=parts):
-                return reduce(_LOGIC[type(op)], (self._finite(part, table) for part in parts))
+                return reduce(_LOGIC[type(op)], (self._truth(part, table) for part in parts))
             case ast.Compare(left=left, ops=ops, comparators=rights):
                 pairs = zip([left, *rights], ops, rights, strict=False)
                 return reduce(np.logical_and, (self._compare(*pair, table) for pair in pairs))
@@ -132,7 +152,7 @@ class Expression:
 
     def _apply(self, kind: type, operands: list[ast.expr], table: pd.DataFrame) -> Any:
         if kind in _LOGIC:
-            return _LOGIC[kind](*(self._finite(each, table) for each in operands))
+            return _LOGIC[kind](*(self._truth(each, table) for each in operands))
         if kind in _ARITHMETIC:
             return _ARITHMETIC[kind](*(1.0 * self._value(each, table) for each in operands))
         raise self.refusal()
@@ -148,6 +168,11 @@ class Expression:
             raise self.refusal()
         compare = _COMPARISONS[type(op)]
         if isinstance(right, ast.Constant) and isinstance(right.value, str):
+            if not isinstance(op, ast.Eq | ast.NotEq):
+                raise InputError(
+                    f"In {self.text!r}, the text {right.value!r} is compared by size. Use == or "
+                    "!=, or leave the quotes off a number."
+                )
             codes, levels = columns.labelled(table, self.column_name(left))
             return np.array([compare(level, right.value) for level in levels], dtype=bool)[codes]
         return compare(self._finite(left, table), self._finite(right, table))

@@ -1,6 +1,7 @@
 """A formula taken apart into terms, and each term into the variables it multiplies."""
 
 import ast
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from reserving.errors import InputError
@@ -37,6 +38,7 @@ def parse(formula: str) -> list[tuple[Request, ...]]:
             f"The formula {formula!r} has more than one side. Give only what follows the ~, and "
             "name the cost separately."
         )
+    _refuse_powers(formula)
     terms = [term for term in parsed if str(term) != "1"]
     if len(terms) == len(parsed):
         raise InputError(f"The formula {formula!r} removes the base rate. Leave out '- 1' or '0'.")
@@ -44,6 +46,18 @@ def parse(formula: str) -> list[tuple[Request, ...]]:
         tuple(_request(each.expr, each.eval_method.value) for each in term.factors)
         for term in terms
     ]
+
+
+def _refuse_powers(formula: str) -> None:
+    """In a formula (a + b)**2 is all pairs of terms, and so age**2 would be plain age."""
+    from formulaic.parser.algos.tokenize import tokenize  # type: ignore[import-untyped]
+
+    for before, token in pairwise(tokenize(formula)):
+        if token.token in ("**", "^") and before.token != ")":
+            raise InputError(
+                f"In the formula {formula!r}, {token.token} crosses terms and is not a power. "
+                f"Write I({before.token}**2) or poly({before.token}, 2)."
+            )
 
 
 def _request(text: str, method: str) -> Request:
@@ -71,10 +85,11 @@ def _request(text: str, method: str) -> Request:
     return Request("expression", text, text)
 
 
-def factor_columns(formula: str | None) -> set[str]:
-    """The columns that a formula may use as factors."""
+def factor_columns(formula: str | None, *, surely: bool = False) -> set[str]:
+    """The columns that a formula may use as factors, or `surely` does."""
+    kinds = ("factor",) if surely else ("factor", "column")
     requests = [each for term in (parse(formula) if formula else []) for each in term]
-    return {each.source for each in requests if each.kind in ("factor", "column")}
+    return {each.source for each in requests if each.kind in kinds}
 
 
 def without_offsets(formula: str | None) -> str | None:

@@ -51,6 +51,7 @@ class Tariff(LevelOptions):
         link: object = self.link
         if link != "log" and not (isinstance(link, Real) and -2 <= float(link) <= 2):
             raise InputError(f"link={link!r} is not known. Use 'log', or a power from -2 to 2.")
+        require_choice("reml", self.reml, (False, True))
         require_choice("likelihood", self.likelihood, (None, "joint", "exact", "saddlepoint"))
         require_choice("phi", self.phi, (None, "pearson", "deviance", "ml", "squared"))
         if self.phi == "squared" and self._models_dispersion:

@@ -44,6 +44,7 @@ class PoissonGamma(LevelOptions):
         super().__post_init__()
         for name in ("factors", "frequency_factors", "severity_factors"):
             object.__setattr__(self, name, factor_names(name, getattr(self, name)))
+        require_choice("overdispersed", self.overdispersed, (False, True))
         require_choice("phi", self.phi, ("pearson", "deviance"))
 
     def fit(

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.special import chdtrc, fdtrc
 
 from reserving.core.arrays import FloatArray
-from reserving.errors import ConvergenceError, FitError, require_choice
+from reserving.errors import ConvergenceError, FitError, InputError, require_choice
 from reserving.tariff.codebook import Codebook, factor_names
 from reserving.tariff.double import DoubleFit, Progress
 from reserving.tariff.glm import Glm
@@ -118,7 +118,10 @@ def add_table(
 def _terms_of(book: Codebook, text: str, known: list[str]) -> tuple[Term, ...]:
     """The name of a column is a factor. Anything else is a formula."""
     is_column = text in map(str, book.table.columns)
-    return (book.structure([text]) if is_column else book.structure((), text, known)).terms
+    structure = book.structure([text]) if is_column else book.structure((), text, known)
+    if structure.offsets:
+        raise InputError(f"The offset in {text!r} has no parameter to test. Leave it out.")
+    return structure.terms
 
 
 def _usual_candidates(own: Sequence[Term], present: Sequence[Term]) -> dict[str, tuple[Term, ...]]:

@@ -179,6 +179,13 @@ def test_a_bad_cell_is_named(data, column, value, message):
         ({"formula": "log(car - 1)"}, "not a finite number in rows"),
         ({"formula": "age.mean()"}, "is not understood"),
         ({"formula": "bs(age)"}, "df=4"),
+        ({"formula": "age + age**2"}, "is not a power"),
+        ({"formula": "log(age)^2"}, "is not a power"),
+        ({"formula": "I(car == 1 & age > 30)"}, "each comparison in brackets"),
+        ({"formula": "I(car > '10')"}, "compared by size"),
+        ({"formula": "offset(log(years))"}, "count the exposure twice"),
+        ({"merge": {"car": 1}}, "come in lists"),
+        ({"reml": "no"}, "reml='no'"),
         ({"formula": "C(years):C(age)"}, "rate it by credibility"),
     ],
 )
@@ -221,3 +228,19 @@ def test_single_precision_falls_in_the_band_that_its_decimals_say(data):
     options = {"factors": ["litres"], "bands": {"litres": [1.4, 2.1]}, "power": 1.5}
     narrow = fit(data.astype({"litres": "float32"}), **options).relativities
     assert_allclose(narrow.exposure, data.years.groupby(data.car.clip(upper=3)).sum())
+
+
+def test_a_condition_that_never_holds_is_warned_of(data):
+    result = fit(data, formula="I((zone == 'a') | (age < 30)) + I(age > 200)", power=1.5)
+    assert "no row has the level 'a'" in note(result, "zone == 'a'")
+    assert "'False' in every row" in note(result, "age > 200")
+
+
+def test_a_power_of_a_sum_of_terms_is_their_pairs(data):
+    terms = fit(data, formula="(zone + car)**2", power=1.5).relativities.index.unique("factor")
+    assert list(terms) == ["zone", "car", "zone:car"]
+
+
+def test_an_offset_is_not_passed_over_as_a_term_to_add(data):
+    with pytest.raises(rs.InputError, match="no parameter to test"):
+        fit(data, power=1.5).add_terms(["offset(log(age))"])
