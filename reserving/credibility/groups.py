@@ -1,24 +1,23 @@
 """The groups of a table, and finding them again in another."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-import numpy as np
 import pandas as pd
 
 from reserving.core.arrays import BoolArray, IntArray
 from reserving.errors import InputError, listing
-from reserving.tariff.columns import column, distinct, label, labels_of
+from reserving.tariff.cells import example_rows
+from reserving.tariff.codebook import factor_names
+from reserving.tariff.columns import column, distinct, label, labels_of, place, rows_named
+from reserving.tariff.lookalikes import folded, lookalike_notes
 
 
 def column_names(option: str, names: str | Sequence[str]) -> tuple[str, ...]:
     """One column name or several, each once."""
-    if isinstance(names, str):
-        return (names,)
-    if not isinstance(names, list | tuple | pd.Index) or not all(isinstance(n, str) for n in names):
-        raise InputError(f"{option}={names!r} is not a column name or a list of column names.")
-    if len(set(names)) < len(names):
+    found = factor_names(option, names)
+    if len(set(found)) < len(found):
         raise InputError(f"{option}={names!r} repeats a column. Name each once.")
-    return tuple(names)
+    return found
 
 
 def group_columns(group: str | Sequence[str]) -> tuple[str, ...]:
@@ -49,21 +48,26 @@ def _sorted_values(table: pd.DataFrame, name: str) -> tuple[IntArray, pd.Index]:
     return rank[codes], pd.Index(ordered)
 
 
-def example_rows(codes: IntArray, size: int) -> IntArray:
-    """One row for each code."""
-    rows = np.empty(size, np.intp)
-    rows[codes] = np.arange(len(codes))
-    return rows
-
-
 def locate(table: pd.DataFrame, names: Sequence[str], groups: pd.Index) -> IntArray:
     """Each row's position among the groups, or -1. Labels match as text, so 1 finds "1"."""
     codes, found = find_groups(table, names)
-    return as_text(groups).get_indexer(as_text(found))[codes]
+    position = as_text(groups).get_indexer(as_text(found))
+    # Where fitted groups differ only in their spelling, a new one may do so too.
+    if (position < 0).any() and (fitted := as_text(groups, folded)).is_unique:
+        twin = fitted.get_indexer(as_text(found, folded))
+        if (misspelled := (position < 0) & (twin >= 0)).any():
+            first = int(misspelled.argmax())
+            raise InputError(
+                f"{place(table, names[0])}, {rows_named(table, misspelled[codes])}: "
+                f"{group_name(found[first])} would be priced as a new group, but looks like the "
+                f"fitted {group_name(groups[twin[first]])}. Spell it as fitted, leading zeros "
+                "included, or give a new group a name of its own."
+            )
+    return position[codes]
 
 
-def as_text(groups: pd.Index) -> pd.Index:
-    levels = [labels_of(groups.get_level_values(i)) for i in range(groups.nlevels)]
+def as_text(groups: pd.Index, spelled: Callable[[pd.Index], pd.Index] = pd.Index) -> pd.Index:
+    levels = [spelled(labels_of(groups.get_level_values(i))) for i in range(groups.nlevels)]
     return pd.MultiIndex.from_arrays(levels) if len(levels) > 1 else levels[0]
 
 
@@ -79,18 +83,9 @@ def groups_named(groups: pd.Index, chosen: BoolArray) -> str:
 
 
 def spelling_notes(groups: pd.Index) -> list[str]:
-    """A warning for each column with labels that differ only in case or surrounding spaces."""
-    notes = []
-    for values in groups.levels if isinstance(groups, pd.MultiIndex) else [groups]:
-        if values.inferred_type == "string":
-            alike = values[values.str.strip().str.lower().duplicated(keep=False)]
-            if len(alike):
-                ordered = sorted(alike, key=lambda text: text.strip().lower())
-                notes.append(
-                    f"Warning: {values.name!r} has labels that differ only in case or spaces, and "
-                    f"are separate groups: {listing(map(repr, ordered))}. Spell each in one way."
-                )
-    return notes
+    levels = groups.levels if isinstance(groups, pd.MultiIndex) else [groups]
+    texts = [values for values in levels if values.inferred_type == "string"]
+    return [note for values in texts for note in lookalike_notes(values.name, values)]
 
 
 def with_free_names(groups: pd.Index, taken: Sequence[str]) -> pd.Index:

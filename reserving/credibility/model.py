@@ -16,8 +16,7 @@ from reserving.credibility.result import Components, CredibilityFit, Rating
 from reserving.credibility.step import Estimator
 from reserving.errors import InputError, listing, require_choice
 from reserving.tariff.codebook import Codebook, LevelOptions, Merges
-from reserving.tariff.columns import place
-from reserving.tariff.experience import Experience, check_experience
+from reserving.tariff.experience import check_experience
 
 
 @dataclass(frozen=True)
@@ -93,8 +92,6 @@ class Credibility:
             keep_unexposed=True,
         )
         experience.require_no_recoveries("")
-        if cost_squared is not None:
-            _require_sums_of_squares(experience, cost_squared)
         book = Codebook(experience, LevelOptions(merge=self.merge, bands=self.bands))
         portfolio = gather(book, group_columns(self.group), self.auxiliaries, self.factors)
         _require_evidence(portfolio, cost is not None)
@@ -118,18 +115,6 @@ class Credibility:
             tables.group_table(portfolio, parts, correction),
             tables.relativity_table(portfolio, parts),
             {part.name: Rating(part.classes, part.factors) for part in parts},
-        )
-
-
-def _require_sums_of_squares(experience: Experience, name: str) -> None:
-    """The square of a row's total would pass for heavy tails, and hide the groups' differences."""
-    assert experience.claims is not None and experience.cost_squared is not None
-    several = np.flatnonzero(experience.claims > 1)
-    squares, cost = experience.cost_squared[several], experience.cost[several]
-    if len(several) > 1 and np.allclose(squares, cost**2, rtol=1e-6, atol=0):
-        raise InputError(
-            f"{place(experience.table, name)} is the square of the row's cost, even in rows with "
-            "several claims. Square each claim before adding up, or leave the column out."
         )
 
 

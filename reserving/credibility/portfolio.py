@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from reserving.core.arrays import FloatArray, IntArray, sum_by
-from reserving.credibility.groups import example_rows, find_groups, group_name, groups_named
+from reserving.credibility.groups import find_groups, group_name, groups_named
 from reserving.errors import InputError
-from reserving.tariff.cells import find_cells
+from reserving.tariff.cells import example_rows, find_cells
 from reserving.tariff.codebook import Codebook
 from reserving.tariff.columns import place
 from reserving.tariff.structure import Coded, Structure, Term

@@ -44,6 +44,11 @@ def find_cells(coded: Coded, apart: BoolArray | None = None) -> Cells:
     if apart is not None:
         key[apart] = -1 - np.arange(np.count_nonzero(apart))
     of_row, found = pd.factorize(key)
-    example = np.empty(len(found), np.intp)
-    example[of_row] = np.arange(coded.n_rows)
-    return Cells(of_row, example)
+    return Cells(of_row, example_rows(of_row, len(found)))
+
+
+def example_rows(codes: IntArray, size: int) -> IntArray:
+    """One row for each code."""
+    rows = np.empty(size, np.intp)
+    rows[codes] = np.arange(len(codes))
+    return rows

@@ -1,6 +1,5 @@
 """Levels, bands, base levels and knots, learned from the rows that are fitted."""
 
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
@@ -18,6 +17,7 @@ from reserving.tariff.columns import label
 from reserving.tariff.experience import Experience
 from reserving.tariff.expressions import Expression
 from reserving.tariff.formula import Request, parse
+from reserving.tariff.lookalikes import lookalike_notes
 from reserving.tariff.structure import Coded, Structure, Term
 from reserving.tariff.variables import Factor, Number, Variable, raw_levels
 
@@ -226,7 +226,7 @@ class Codebook:
         levels = list(dict.fromkeys(merged.get(each, each) for each in seen))
         position = {level: i for i, level in enumerate(levels)}
         members = {each: position[merged.get(each, each)] for each in [*seen, *merged]}
-        self.notes += _lookalike_notes(name, levels)
+        self.notes += lookalike_notes(name, pd.Index(levels))
         if len(levels) == 1:
             self.notes.append(
                 f"Warning: {name} is {levels[0]!r} in every row, so it rates nothing."
@@ -283,18 +283,3 @@ class Codebook:
         if choice == "first" or levels == ["False", "True"]:
             return int(has_cost.argmax())
         return int((sum_by(codes, self.experience.exposure, len(levels)) * has_cost).argmax())
-
-
-def _lookalike_notes(name: str, levels: list[str]) -> list[str]:
-    """Levels that differ only in case, spaces or a closing full stop are probably one."""
-    spellings: dict[str, list[str]] = {}
-    for level in levels:
-        folded = " ".join(unicodedata.normalize("NFKC", level).casefold().split()).rstrip(".")
-        spellings.setdefault(folded, []).append(repr(level))
-    alike = [" and ".join(each) for each in spellings.values() if len(each) > 1]
-    if not alike:
-        return []
-    return [
-        f"Warning: {name!r} has levels that look alike and are rated apart: "
-        f"{listing(alike, separator='; ')}. Merge them if they are the same."
-    ]

@@ -152,7 +152,7 @@ def _check_squares(
             "before adding up, in the currency unit of the cost, and net off any recoveries first."
         )
     several = np.zeros(len(amounts), bool) if counts is None else counts > 1
-    if several.any() and np.allclose(squares[several], amounts[several] ** 2, rtol=1e-9, atol=0):
+    if several.any() and np.allclose(squares[several], amounts[several] ** 2, rtol=1e-6, atol=0):
         raise InputError(
             f"{place(table, name)} is the square of the total cost, even where there are several "
             f"claims ({rows_named(table, several)}). Square each claim before adding up."

@@ -173,7 +173,7 @@ def test_a_level_without_claims_takes_the_base_value_and_leaves_the_rest_alone()
 
 def test_groups_spelled_in_two_ways_are_warned_of():
     data = table(*ORDINARY).assign(parish=["Lund", "Ystad", "lund "])
-    assert said(fitted(data), "Warning", "'Lund', 'lund '")
+    assert said(fitted(data), "Warning", "'Lund' and 'lund '")
 
 
 def test_the_square_of_a_sum_is_no_sum_of_squares():

@@ -99,3 +99,13 @@ def test_other_files_are_refused(fit, tmp_path, change, message):
     path.write_text(json.dumps(json.loads(path.read_text()) | change))
     with pytest.raises(InputError, match=message):
         load_credibility(path)
+
+
+@pytest.mark.parametrize("model", [Credibility("parish"), BuhlmannStraub("parish")])
+def test_a_fitted_group_in_another_spelling_is_not_priced_as_new(model):
+    padded = POLICIES.assign(parish=POLICIES["parish"].map("{:03}".format))
+    columns = COLUMNS if isinstance(model, Credibility) else {"exposure": "years", "cost": "cost"}
+    fit = model.fit(padded, **columns)
+    with pytest.raises(InputError, match=r"row 1: '7' would be priced as a new .* fitted '007'"):
+        fit.predict(pd.DataFrame({"parish": [99, 7]}))
+    assert list(fit.predict_parts(pd.DataFrame({"parish": ["099", "007"]})).new_group) == [1, 0]

@@ -244,3 +244,9 @@ def test_a_power_of_a_sum_of_terms_is_their_pairs(data):
 def test_an_offset_is_not_passed_over_as_a_term_to_add(data):
     with pytest.raises(rs.InputError, match="no parameter to test"):
         fit(data, power=1.5).add_terms(["offset(log(age))"])
+
+
+@pytest.mark.parametrize("twin", ["01", "1.0", "1\N{NO-BREAK SPACE}"])
+def test_a_code_in_two_spellings_is_warned_of(data, twin):
+    data["car"] = data.car.astype(str).mask((data.car == 1) & (data.age > 50), twin)
+    assert repr(twin) in note(fit(data, power=1.5), "look alike")
