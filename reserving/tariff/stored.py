@@ -1,5 +1,6 @@
 """Fitted models as versioned JSON, and tables as JSON values."""
 
+import hashlib
 import json
 from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
@@ -49,6 +50,12 @@ def frame_from_json(content: Mapping[str, Any]) -> pd.DataFrame:
     return pd.DataFrame(columns).set_index(list(content["index"]))
 
 
+def checksum(document: Mapping[str, Any]) -> str:
+    """SHA-256 of all the other entries, whatever their layout in the file."""
+    entries = {key: value for key, value in document.items() if key != "checksum"}
+    return hashlib.sha256(json.dumps(entries, sort_keys=True).encode()).hexdigest()
+
+
 def write_json(
     path: str | PathLike[str],
     *,
@@ -58,6 +65,7 @@ def write_json(
     inputs: Iterable[InputFile] = (),
 ) -> None:
     document = {"format": f"reserving {kind}", "version": version, **plain(content)}
+    document["checksum"] = checksum(document)
     write_whole(path, (json.dumps(document, indent=1) + "\n").encode(), inputs=inputs)
 
 
@@ -82,6 +90,11 @@ def read_json(
             raise InputError(
                 f"{path} has format version {document['version']}, and this release reads up to "
                 f"version {version}. Upgrade tweedie-reserving."
+            )
+        if document["checksum"] != checksum(document):
+            raise InputError(
+                f"{path} is damaged, or was edited after it was saved: its checksum does not "
+                f"match. Save the {kind} again. To adjust rates by hand, use the Excel report."
             )
         return build(document)
     except (AttributeError, LookupError, TypeError, ValueError) as error:

@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import reserving as rs
+from reserving.tariff.stored import checksum
 from tests.tariff.portfolios import COLUMNS
 
 FORMAT_1 = Path(__file__).with_name("format_1.json")
@@ -53,6 +54,10 @@ def test_format_1_still_opens():
         (lambda d: d.update(version=2), "format version 2.*Upgrade"),
         (lambda d: d.update(format="other"), "not a saved tariff"),
         (lambda d: d.pop("rates"), "is damaged"),
+        (lambda d: d.pop("checksum"), "is damaged"),
+        (lambda d: d["rates"]["predictors"]["mean"]["terms"].pop(), "was edited"),
+        (lambda d: d["summary"].update(base_rate=0.05), "was edited"),
+        (lambda d: (d.pop("rates"), d.update(checksum=checksum(d))), r"damaged \(KeyError"),
         (lambda d: d["rates"]["predictors"]["mean"]["terms"][0]["estimates"].pop(), "is damaged"),
     ],
 )
@@ -67,6 +72,7 @@ def test_a_file_that_cannot_be_trusted_is_refused(tmp_path, change, message):
 def test_an_expression_in_a_file_is_not_run_as_python(tmp_path, capsys):
     content = json.loads(FORMAT_1.read_text())
     content["rates"]["predictors"]["mean"]["variables"][2]["condition"] = "print('ran')"
+    content["checksum"] = checksum(content)
     (tmp_path / "t.json").write_text(json.dumps(content))
     with pytest.raises(rs.InputError, match="not understood"):
         rs.load_tariff(tmp_path / "t.json").predict(rs.datasets.canadian_motor())
