@@ -5,6 +5,7 @@ import pandas as pd
 from reserving.cli import output
 from reserving.cli.output import Format
 from reserving.cli.tariff_data import TableSource
+from reserving.cli.tariff_output import EVERY_ROW, MOST_ROWS, first_rows, saved_notes, with_rates
 from reserving.credibility.buhlmann import BuhlmannStraubFit
 from reserving.credibility.groups import group_columns
 from reserving.credibility.result import CredibilityFit
@@ -12,8 +13,6 @@ from reserving.credibility.shared import GroupFit, formatted, formatted_summary
 from reserving.tariff.columns import notes_of, rows_named
 from reserving.tariff.stored import records
 
-_MOST_ROWS = 500
-_SHOWN = "--format csv or json has every row and column."
 _LEFT_OUT = ["normalised_exposure", "cost", "observed_risk_premium", "class_risk_premium"]
 _HEADINGS = {
     "risk_premium": ("risk", "premium"),
@@ -42,9 +41,9 @@ def print_fit(fit: GroupFit, form: Format) -> None:
         groups = fit.groups
         repeats = [f"{name} (class)" for name in groups.index.names]
         groups = groups.drop(columns=[*_LEFT_OUT, *repeats], errors="ignore")
-        if len(groups) > _MOST_ROWS:
-            groups = groups.nlargest(_MOST_ROWS, "exposure")
-            notes.append(f"The {_MOST_ROWS} groups with most exposure are shown. {_SHOWN}")
+        if len(groups) > MOST_ROWS:
+            groups = groups.nlargest(MOST_ROWS, "exposure")
+            notes.append(f"The {MOST_ROWS} groups with most exposure are shown. {EVERY_ROW}")
         shown = formatted(groups)
         if isinstance(fit, CredibilityFit):
             shown.columns = pd.MultiIndex.from_tuples(
@@ -57,26 +56,27 @@ def print_fit(fit: GroupFit, form: Format) -> None:
 def print_predictions(
     fit: CredibilityFit | BuhlmannStraubFit, source: TableSource, form: Format
 ) -> None:
-    """The file's rows with their rates. A column of the same name is marked "(given)"."""
     labels = list(group_columns(fit.options.group))
     if isinstance(fit, CredibilityFit):
         labels += [name for name in fit.options.factors if name not in fit.options.bands]
     table = source.policies(labels, [])
+    if isinstance(fit, CredibilityFit):
+        # Auxiliaries need not be there. Any that came out as fractions may be codes such as 1.10.
+        classes = [name for name in fit.options.auxiliaries if name not in fit.options.bands]
+        if codes := [name for name in classes if name in table.select_dtypes(float)]:
+            table = source.policies([*labels, *codes], [])
     parts = fit.predict_parts(table)
-    notes = [*fit.notes, *notes_of(table)]
+    notes = [*saved_notes(fit.notes), *notes_of(table)]
     if (new := parts["new_group"].to_numpy()).any():
         notes.append(
             f"{'Warning: the' if new.all() else 'The'} group is new in {rows_named(table, new)}, "
             "so the rate there rests on no experience of its own."
         )
-    renamed = {name: f"{name} (given)" for name in (*parts.columns, "row") if name in table}
-    priced = pd.concat([table.rename(columns=renamed), parts], axis="columns")
+    priced = with_rates(table, parts)
     if form is Format.JSON:
         output.print_json({"model": fit.model, "predictions": records(priced), "notes": notes})
     elif form is Format.CSV:
         output.print_csv(priced)
     else:
-        if len(priced) > _MOST_ROWS:
-            notes.append(f"The first {_MOST_ROWS} rows are shown. {_SHOWN}")
-        output.print_table(fit.title, formatted(priced.head(_MOST_ROWS)))
+        output.print_table(fit.title, formatted(first_rows(priced, notes)))
     output.print_notes(notes)

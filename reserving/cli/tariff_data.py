@@ -80,6 +80,13 @@ class TableSource:
             _note_recount(table, policies[self.claims] != table["claims"], self.claims)
         return table, names | {name: name for name in ("cost", "claims", "cost_squared")}
 
+    @property
+    def names_columns(self) -> bool:
+        """Whether anything is given beyond where the table is and how it is written."""
+        return self != TableSource(
+            self.file, sheet=self.sheet, decimal=self.decimal, encoding=self.encoding
+        )
+
     def policies(self, labels: Sequence[str], numeric: Sequence[str | None]) -> "pd.DataFrame":
         return self._table(self.file, self.sheet, labels, numeric)
 

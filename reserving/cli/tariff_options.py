@@ -116,6 +116,10 @@ class TariffOptions:
         names = ("factors", "dispersion_factors", "frequency_factors", "severity_factors")
         return list(dict.fromkeys(f for each in self._given(names).values() for f in each))
 
+    def all_formulas(self) -> list[str]:
+        names = ("formula", "dispersion_formula", "frequency_formula", "severity_formula")
+        return list(self._given(names).values())
+
     def _levels(self, grouping: Grouping) -> dict[str, Any]:
         if self.base == ["first"]:
             return grouping.given() | {"base": "first"}

@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,16 +15,22 @@ from reserving.cli.output import Format
 from reserving.tariff.stored import plain, records
 from reserving.text import amount, decimals_for, printable
 
+MOST_ROWS = 500
+"""Of a table of policies or groups, when printed as text."""
+EVERY_ROW = "--format csv or json has every row and column."
+_LARGE_FILE = 500_000
+"""Bytes from which progress is shown."""
 _SECONDS_BETWEEN_LINES = 1.0
 _FOUR_DECIMALS = {"relativity", "lower", "upper", "estimate", "std_error", "gini", "balance"}
 _FOUR_DECIMALS |= {"power", "power_lower", "power_upper", "holdout_gini", "holdout_balance"}
 _TWO_DECIMALS = {"statistic", "change", "deviance", "log_likelihood", "aic", "z", "correlation"}
+_TWO_DECIMALS |= {"holdout_deviance", "holdout_log_likelihood"}
 
 
 @contextmanager
-def steps(shown: bool) -> Iterator[Callable[[str], None]]:
+def steps(file: Path) -> Iterator[Callable[[str], None]]:
     """A callback for each step: a spinner on a terminal, and a line now and then in a log."""
-    if not shown:
+    if not file.is_file() or file.stat().st_size <= _LARGE_FILE:
         yield lambda _: None
     elif sys.stderr.isatty():
         from rich.console import Console
@@ -42,6 +49,23 @@ def steps(shown: bool) -> Iterator[Callable[[str], None]]:
                 print(printable(text), file=sys.stderr, flush=True)
 
         yield log
+
+
+def with_rates(table: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame:
+    """The table with its rates beside it. A column of the same name is marked "(given)"."""
+    renamed = {name: f"{name} (given)" for name in (*rates.columns, "row") if name in table}
+    return pd.concat([table.rename(columns=renamed), rates], axis="columns")
+
+
+def first_rows(priced: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    if len(priced) > MOST_ROWS:
+        notes.append(f"The first {MOST_ROWS} of {len(priced):,} rows are shown. {EVERY_ROW}")
+    return priced.head(MOST_ROWS)
+
+
+def saved_notes(notes: Iterable[str]) -> list[str]:
+    """Marked, since the rows that they name are not those of the file being priced."""
+    return [f"{note} (From the saved fit.)" for note in notes]
 
 
 def print_result(
@@ -64,21 +88,27 @@ def print_result(
             output.print_table(title, pd.DataFrame({"": known}))
         for name, table in tables.items():
             heading = title if name == "summary" else name.replace("_", " ").capitalize()
-            shown = _formatted(table)
+            shown = _formatted(first_rows(table, notes) if name == "predictions" else table)
             output.print_table(heading, shown.T if name == "summary" else shown)
     output.print_notes(notes)
 
 
 def _formatted(table: pd.DataFrame) -> pd.DataFrame:
-    if "relativity" in table:
-        table = table.drop(columns=["estimate", "std_error"])
     columns = {}
     for name, values in table.items():
         decimals = None
         if values.dtype.kind == "f" and (sizes := values[np.isfinite(values)].abs()).any():
             decimals = 0 if (sizes % 1 == 0).all() else decimals_for(sizes[sizes > 0].median())
         columns[name] = [_text(str(name), value, decimals) for value in values]
-    return pd.DataFrame(columns, table.index)
+    if table.index.nlevels == 1 or "std_error" not in table:
+        return pd.DataFrame(columns, table.index)
+    # A slope per unit of a large amount needs more decimals: two digits of its standard error.
+    for row in np.flatnonzero(table["std_error"].between(1e-15, 1e-4)):
+        decimals = 1 - int(np.floor(np.log10(table["std_error"].iloc[row])))
+        for name in _FOUR_DECIMALS & set(table.columns):
+            columns[name][row] = amount(table[name].iloc[row], decimals)
+    hidden = ["estimate", "std_error"] if "relativity" in table else []
+    return pd.DataFrame(columns, table.index).drop(columns=hidden)
 
 
 def _text(name: str, value: Any, decimals: int | None = None) -> str:

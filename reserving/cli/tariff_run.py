@@ -9,9 +9,11 @@ import pandas as pd
 
 from reserving.cli.tariff_data import Grouping, TableSource, listed
 from reserving.cli.tariff_options import Approach, TariffOptions
+from reserving.cli.tariff_output import with_rates
 from reserving.errors import InputError
 from reserving.tariff import columns
 from reserving.tariff.comparison import TariffComparison, compare_tariffs
+from reserving.tariff.formula import factor_columns
 from reserving.tariff.overdispersion import check_overdispersion
 from reserving.tariff.result import TariffFit
 from reserving.tariff.saved import RatingTable, SavedTariff, load_tariff
@@ -30,8 +32,11 @@ class Job:
 
     def _columns(self) -> tuple[list[str], list[str]]:
         """The columns of levels, and those to be cut into bands."""
-        banded = list(self.grouping.given()["bands"])
-        return [name for name in self.options.all_factors() if name not in banded], banded
+        given = self.grouping.given()
+        names = [*self.options.all_factors(), *given["merge"]]
+        for formula in self.options.all_formulas():
+            names += sorted(factor_columns(formula, surely=True))
+        return [name for name in names if name not in given["bands"]], list(given["bands"])
 
     def read(self) -> tuple[pd.DataFrame, dict[str, Any]]:
         if self.source.cost is None:
@@ -54,7 +59,6 @@ class Job:
 
     def compare(self, holdout: float | None, seed: int) -> TariffComparison:
         table, names = self.read()
-        del names["cost_squared"]
         models = self.options.tweedie(self.grouping), self.options.separate(self.grouping)
         return compare_tariffs(
             table, *models, holdout=holdout, seed=seed, progress=self.step, **names
@@ -85,6 +89,11 @@ class Job:
         return stored_tables(shown, fit)
 
     def _cells(self) -> dict[str, Any]:
+        if self.options.all_formulas():
+            raise InputError(
+                "--show dispersion and --show overdispersion work on the cells of the factors, and "
+                "would ignore a formula. Give the terms as --factors, with --band for numbers."
+            )
         return {"factors": self.options.all_factors(), **self.grouping.given()}
 
     def _dispersion(
@@ -130,12 +139,10 @@ def stored_tables(shown: str, tariff: RatingTable) -> Tables:
 
 
 def predictions(tariff: RatingTable, table: pd.DataFrame, notes: list[str]) -> Tables:
-    """The table with its rates beside it. A column of the same name is marked "(given)"."""
     parts = tariff.predict_parts(table)
     if (free := (parts["pure_premium"] == 0).to_numpy()).any():
         notes.append(
             f"Warning: the rate is 0 in {columns.rows_named(table, free)}, at a level that had no "
             "claims. Merge it with another, and fit again."
         )
-    renamed = {name: f"{name} (given)" for name in (*parts.columns, "row") if name in table}
-    return {"predictions": pd.concat([table.rename(columns=renamed), parts], axis="columns")}
+    return {"predictions": with_rates(table, parts)}

@@ -14,6 +14,7 @@ from reserving.errors import FitError, InputError, listing
 from reserving.exporting import Exportable
 from reserving.files import InputFile
 from reserving.tariff import columns, diagnostics
+from reserving.tariff.distribution import require_seed
 from reserving.tariff.double import Progress
 from reserving.tariff.experience import Experience, check_experience
 from reserving.tariff.formula import factor_columns, without_offsets
@@ -167,6 +168,7 @@ def compare_tariffs(
     cost: str,
     claims: str,
     exposure: str | None = None,
+    cost_squared: str | None = None,
     holdout: float | pd.DataFrame | None = None,
     seed: int = 0,
     progress: Progress | None = None,
@@ -188,6 +190,7 @@ def compare_tariffs(
         tweedie = replace(tweedie, reml=False, likelihood="joint")
         notes.append("For a common likelihood, the Tweedie model is fitted by joint ML.")
     names: dict[str, Any] = {"cost": cost, "claims": claims, "exposure": exposure}
+    names["cost_squared"] = cost_squared
     fitted, held = _split(data, holdout, seed, notes)
     second = (separate or with_terms_of(tweedie)).fit(fitted, **names)
     if np.isnan(second.shape):
@@ -226,8 +229,7 @@ def with_terms_of(tweedie: Tariff) -> PoissonGamma:
 def _split(
     data: pd.DataFrame, holdout: float | pd.DataFrame | None, seed: int, notes: list[str]
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    if not isinstance(seed, int | np.integer) or seed < 0:
-        raise InputError(f"seed={seed!r} is not a whole number from 0 up. Give one such as 1.")
+    require_seed(seed)
     if holdout is None or isinstance(holdout, pd.DataFrame):
         return data, holdout
     if not isinstance(holdout, float) or not 1 <= round(holdout * len(data), 0) < len(data):
@@ -249,7 +251,8 @@ def _priced_rows(
     """The held-out rows for which both tariffs have a rate above 0."""
     rows = check_experience(held, **names)
     rows.require_no_recoveries("")
-    notes += rows.notes
+    told = fits[0].notes
+    notes += [f"{note} (held-out rows)" for note in rows.notes if note not in told]
     priced = fits[0]._rates.knows(rows.table) & fits[1]._rates.knows(rows.table)
     for fit in fits:
         priced[priced] = fit.predict(rows.table.loc[priced]).to_numpy() > 0

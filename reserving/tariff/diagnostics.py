@@ -8,7 +8,7 @@ from reserving.core import tweedie
 from reserving.core.arrays import FloatArray, IntArray, Sample, sum_by
 from reserving.core.likelihoods import JOINT
 from reserving.errors import InputError
-from reserving.tariff.distribution import Tweedie
+from reserving.tariff.distribution import Tweedie, require_seed
 from reserving.tariff.experience import Experience
 
 _MOST_POINTS = 500
@@ -62,6 +62,7 @@ def joint_log_likelihood(rows: Experience, parts: pd.DataFrame, power: float) ->
 
 def residuals(rows: Experience, parts: pd.DataFrame, power: float, seed: int) -> pd.DataFrame:
     """Residuals of variance about 1, and NaN where a kind is undefined."""
+    require_seed(seed)
     mean, observed = parts["pure_premium"].to_numpy(), rows.cost / rows.exposure
     precision = rows.exposure / parts["dispersion"].to_numpy()
     deviance, pearson, quantile = np.full((3, len(mean)), np.nan)

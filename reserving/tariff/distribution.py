@@ -41,12 +41,15 @@ class Tweedie:
             object.__setattr__(self, name, _positive(name, getattr(self, name))[()])
         if np.ndim(self.power) or not 1 < _positive("power", self.power) < 2:
             raise InputError(f"power={self.power!r} must be one number above 1 and below 2.")
+        object.__setattr__(self, "power", float(self.power))
         self._flat(0.0)
 
     @classmethod
     def from_poisson_gamma(cls, frequency: ArrayLike, severity: ArrayLike, shape: float) -> Self:
         """The total of a Poisson number of gamma claims, of mean size `severity`."""
         rate, size = _positive("frequency", frequency), _positive("severity", severity)
+        if np.ndim(shape):
+            raise InputError("The shape sets the power, so it must be one number for all claims.")
         power = 1 + 1 / (1 + float(_positive("shape", shape)))
         return cls(rate * size, rate ** (1 - power) * size ** (2 - power) / (2 - power), power)
 
@@ -109,7 +112,15 @@ class Tweedie:
         seed: int | np.random.Generator | None = None,
     ) -> Any:
         """Random amounts: an array of this size, or by default one for each mean."""
-        _, mean, dispersion, shape = self._flat(np.zeros(() if size is None else size))
+        if not isinstance(seed, np.random.Generator | None):
+            require_seed(seed)
+        try:
+            zeros = np.zeros(() if size is None else size)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"size={size!r} is not a whole number. Give one such as 100."
+            ) from None
+        _, mean, dispersion, shape = self._flat(zeros)
         draws = tweedie.draw(mean, dispersion, self.power, np.random.default_rng(seed))
         return draws.reshape(shape)[()]
 
@@ -119,6 +130,11 @@ class Tweedie:
         except (TypeError, ValueError) as error:
             raise InputError(f"Give numbers, in arrays of matching shapes: {error}") from None
         return arrays[0].ravel(), arrays[1].ravel(), arrays[2].ravel(), arrays[0].shape
+
+
+def require_seed(seed: object) -> None:
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"seed={seed!r} is not a whole number from 0 up. Give one such as 1.")
 
 
 def _positive(name: str, given: ArrayLike) -> FloatArray:

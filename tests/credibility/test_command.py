@@ -93,3 +93,15 @@ def test_bad_input_exits_with_2(run, policies, arguments, message):
     outcome = run("credibility", policies, *arguments)
     assert (outcome.code, outcome.out) == (2, "")
     assert message in outcome.err
+
+
+def test_classes_that_look_like_fractions_are_found_again(run, tmp_path):
+    file, saved = tmp_path / "policies.csv", tmp_path / "fit.json"
+    coded = POLICIES.assign(
+        density=(POLICIES["density"] == "low").map({True: "1.1", False: "1.10"})
+    )
+    coded.to_csv(file, index=False)
+    assert run("credibility", file, *MODEL, *SUMS, "--save", saved).code == 0
+    out = run("credibility", file, "--load", saved, "--format", "csv").out
+    expected = rs.load_credibility(saved).predict(coded)
+    assert_allclose(pd.read_csv(io.StringIO(out))["risk_premium"], expected)

@@ -74,6 +74,7 @@ def test_comparison_and_dispersion_estimates_print(run, file):
         ("--on zone", "need --claims-file"),
         ("--show drop --show fit --format csv", "CSV holds one table"),
         ("--load t.json", "Leave out model options"),
+        ("--power 1.5 --formula age --show overdispersion", "would ignore a formula"),
     ],
 )
 def test_options_that_would_be_ignored_are_refused(run, file, flags, message):
@@ -96,3 +97,22 @@ def test_french_policies_are_joined_to_their_claims(run):
     content = json.loads(outcome.out)
     assert (content["rows"], content["claims"]) == (678_013, 26_639 - 195)
     assert "no policy: 195 claims" in outcome.err
+
+
+def test_pricing_prints_the_first_rows_and_marks_the_notes_of_the_fit(run, data, file, tmp_path):
+    rs.Tariff(["zone"], power=1.5).fit(data, cost="cost").save(saved := tmp_path / "t.json")
+    outcome = run("tariff", file, "--load", saved)
+    assert len(outcome.out.splitlines()) < 550
+    assert "first 500 of 1,500 rows" in outcome.err
+    assert "counts as one unit. (From the saved fit.)" in outcome.err
+    assert run("tariff", file, "--load", saved, "--exposure", "years").code == 2
+
+
+def test_codes_in_a_formula_stay_apart_and_a_small_slope_shows(run, data, file):
+    data = data.assign(code=data.car.map({1: "1.1", 2: "1.10", 3: "2", 4: "2"}), sum=1e4 * data.age)
+    data.to_csv(file, index=False)
+    out = run("tariff", file, "--cost", "cost", "--formula", "C(code) + sum", "--power", 1.5).out
+    fit = rs.Tariff(formula="code + sum", power=1.5, base={"code": "2"}).fit(data, cost="cost")
+    relativity = fit.relativities.relativity
+    assert f"{relativity['code', '1.10']:.4f}" in out
+    assert f"{relativity['sum', 'per unit']:.8f}" in out

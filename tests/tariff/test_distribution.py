@@ -45,3 +45,9 @@ def test_samples_follow_the_distribution_and_repeat_with_the_seed():
 def test_impossible_parameters_are_refused(arguments):
     with pytest.raises(rs.InputError):
         rs.Tweedie(*arguments)
+
+
+@pytest.mark.parametrize("options", [{"size": -1}, {"size": 1e3}, {"seed": -1}])
+def test_a_bad_size_or_seed_is_explained(options):
+    with pytest.raises(rs.InputError, match="not a whole number"):
+        rs.Tweedie(1, 1, 1.5).sample(**options)

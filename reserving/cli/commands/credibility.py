@@ -1,5 +1,6 @@
 """`reserving credibility`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
@@ -64,15 +65,13 @@ def command(
 ) -> None:
     """Rates for a factor with many levels, each drawn towards the mean of its class."""
     from reserving.cli.credibility_output import print_fit, print_predictions
+    from reserving.cli.tariff_output import steps
 
     fit: GroupFit
     if load is not None:
         from reserving.credibility.saved import load_credibility
 
-        reading = TableSource(
-            source.file, sheet=source.sheet, decimal=source.decimal, encoding=source.encoding
-        )
-        if save or (source, flags, grouping) != (reading, ModelFlags(), Grouping()):
+        if save or source.names_columns or (flags, grouping) != (ModelFlags(), Grouping()):
             raise InputError(
                 "--load prices with a fit as it was saved. Leave out --save, the model's options "
                 "and the columns of exposure, claims and cost."
@@ -82,7 +81,13 @@ def command(
     else:
         if not listed(flags.group):
             raise InputError("Name the column with many levels, as in --group parish.")
-        fit = (_buhlmann_straub if flags.buhlmann_straub else _credibility)(source, flags, grouping)
+        with steps(source.file) as step:
+            step(f"Reading {source.file.name}")
+            fit = (
+                _buhlmann_straub(source, flags, grouping)
+                if flags.buhlmann_straub
+                else _credibility(source, flags, grouping, step)
+            )
         print_fit(fit, form)
     if save is not None:
         fit.save(save)
@@ -90,7 +95,9 @@ def command(
     save_report(fit, report, inputs=[source.file] if load else ())
 
 
-def _credibility(source: TableSource, flags: ModelFlags, grouping: Grouping) -> "GroupFit":
+def _credibility(
+    source: TableSource, flags: ModelFlags, grouping: Grouping, step: Callable[[str], None]
+) -> "GroupFit":
     from reserving.credibility.model import Credibility
 
     if flags.ratio or not (source.claims or source.claims_file):
@@ -106,6 +113,7 @@ def _credibility(source: TableSource, flags: ModelFlags, grouping: Grouping) -> 
         model = replace(model, max_iterations=flags.max_iterations)
     labels = [name for name in (*group, *auxiliaries, *factors) if name not in model.bands]
     table, columns = source.read(labels, list(model.bands))
+    step(f"Fitting {len(table):,} rows")
     return model.fit(table, **columns)
 
 

@@ -17,8 +17,6 @@ if TYPE_CHECKING:
     from reserving.cli.tariff_run import Job, Tables
 
 _Outcome = tuple[Any, dict[Any, Any], "Tables"]
-_LARGE_FILE = 500_000
-"""Bytes from which progress is shown."""
 
 
 class Shown(StrEnum):
@@ -69,16 +67,16 @@ def command(
     report: ReportOption = None,
 ) -> None:
     """A base rate and relativities from a table of policies or tariff cells."""
-    _check(options, grouping, wanted, form)
-    from reserving.cli.tariff_output import print_result, steps
+    _check(source, options, grouping, wanted, form)
+    from reserving.cli.tariff_output import print_result, saved_notes, steps
     from reserving.cli.tariff_run import Job
 
     notes: list[str] = []
-    with steps(source.file.is_file() and source.file.stat().st_size > _LARGE_FILE) as step:
+    with steps(source.file) as step:
         job = Job(source, options, grouping, step)
         run = _compare if options.model is Approach.COMPARE else _price if wanted.load else _fit
         result, summary, tables = run(job, wanted, notes)
-        notes = [*result.notes, *notes]
+        notes = [*(saved_notes(result.notes) if wanted.load else result.notes), *notes]
     print_result(result.title, summary, tables, notes, form)
     if wanted.save is not None:
         result.save(wanted.save)
@@ -86,7 +84,9 @@ def command(
     save_report(result, report, inputs=[source.file] if wanted.load else ())
 
 
-def _check(options: TariffOptions, grouping: Grouping, wanted: Wanted, form: Format) -> None:
+def _check(
+    source: TableSource, options: TariffOptions, grouping: Grouping, wanted: Wanted, form: Format
+) -> None:
     options.check()
     comparing = options.model is Approach.COMPARE
     of_one_tariff = wanted.save or wanted.load or wanted.add
@@ -97,8 +97,12 @@ def _check(options: TariffOptions, grouping: Grouping, wanted: Wanted, form: For
         )
     if wanted.holdout is not None and not comparing:
         raise InputError("--holdout belongs to --model compare. Use that, or leave it out.")
-    if wanted.load and (options.flags_given() or grouping != Grouping() or wanted.save):
-        raise InputError("--load prices with a tariff as it was saved. Leave out model options.")
+    of_a_fit = options.flags_given() or grouping != Grouping() or source.names_columns
+    if wanted.load and (of_a_fit or wanted.save):
+        raise InputError(
+            "--load prices with a tariff as it was saved. Leave out model options, --save and the "
+            "columns of exposure, claims and cost."
+        )
     if form is Format.CSV and len(wanted.shown()) > 1:
         raise InputError("CSV holds one table. Give one --show, or use --format json.")
 
