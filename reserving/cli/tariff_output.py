@@ -12,6 +12,7 @@ import pandas as pd
 
 from reserving.cli import output
 from reserving.cli.output import Format
+from reserving.cli.report_option import save_report
 from reserving.tariff.stored import plain, records
 from reserving.text import amount, decimals_for, printable
 
@@ -49,6 +50,21 @@ def steps(file: Path) -> Iterator[Callable[[str], None]]:
                 print(printable(text), file=sys.stderr, flush=True)
 
         yield log
+
+
+@contextmanager
+def writing_files(
+    result: Any, save: Path | None, report: Path | None, inputs: list[Path]
+) -> Iterator[None]:
+    """Save and report after the printing within, even if a pipe such as `| head` cuts it short."""
+    try:
+        yield
+    finally:
+        if save is not None:
+            result.save(save)
+        save_report(result, report, inputs=inputs)
+        if save is not None:
+            output.print_notes([f"The fit is saved in {save}."])
 
 
 def with_rates(table: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame:

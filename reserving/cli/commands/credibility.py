@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from reserving.cli.output import Format, FormatOption, print_notes
-from reserving.cli.report_option import ReportOption, save_report
+from reserving.cli.output import Format, FormatOption
+from reserving.cli.report_option import ReportOption
 from reserving.cli.tariff_data import Grouping, TableSource, listed
 from reserving.errors import InputError
 
@@ -65,7 +65,7 @@ def command(
 ) -> None:
     """Rates for a factor with many levels, each drawn towards the mean of its class."""
     from reserving.cli.credibility_output import print_fit, print_predictions
-    from reserving.cli.tariff_output import steps
+    from reserving.cli.tariff_output import steps, writing_files
 
     fit: GroupFit
     if load is not None:
@@ -77,7 +77,8 @@ def command(
                 "and the columns of exposure, claims and cost."
             )
         fit = load_credibility(load)
-        print_predictions(fit, source, form)
+        with writing_files(fit, None, report, [source.file]):
+            print_predictions(fit, source, form)
     else:
         if not listed(flags.group):
             raise InputError("Name the column with many levels, as in --group parish.")
@@ -88,11 +89,8 @@ def command(
                 if flags.buhlmann_straub
                 else _credibility(source, flags, grouping, step)
             )
-        print_fit(fit, form)
-    if save is not None:
-        fit.save(save)
-        print_notes([f"The fit is saved in {save}."])
-    save_report(fit, report, inputs=[source.file] if load else ())
+        with writing_files(fit, save, report, []):
+            print_fit(fit, form)
 
 
 def _credibility(

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from reserving.cli.output import Format, FormatOption, print_notes
-from reserving.cli.report_option import ReportOption, save_report
+from reserving.cli.output import Format, FormatOption
+from reserving.cli.report_option import ReportOption
 from reserving.cli.tariff_data import Grouping, TableSource
 from reserving.cli.tariff_options import Approach, TariffOptions
 from reserving.errors import InputError
@@ -68,7 +68,7 @@ def command(
 ) -> None:
     """A base rate and relativities from a table of policies or tariff cells."""
     _check(source, options, grouping, wanted, form)
-    from reserving.cli.tariff_output import print_result, saved_notes, steps
+    from reserving.cli.tariff_output import print_result, saved_notes, steps, writing_files
     from reserving.cli.tariff_run import Job
 
     notes: list[str] = []
@@ -77,11 +77,8 @@ def command(
         run = _compare if options.model is Approach.COMPARE else _price if wanted.load else _fit
         result, summary, tables = run(job, wanted, notes)
         notes = [*(saved_notes(result.notes) if wanted.load else result.notes), *notes]
-    print_result(result.title, summary, tables, notes, form)
-    if wanted.save is not None:
-        result.save(wanted.save)
-        print_notes([f"The tariff is saved in {wanted.save}."])
-    save_report(result, report, inputs=[source.file] if wanted.load else ())
+    with writing_files(result, wanted.save, report, [source.file] if wanted.load else []):
+        print_result(result.title, summary, tables, notes, form)
 
 
 def _check(
