@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 from reserving.core.design import FactorDesign, to_dense
 from reserving.credibility import variances
 from reserving.credibility.classes import ClassMeans, credibility_factor, exact_means, glm_shares
+from reserving.papers import credibility as paper
 from reserving.papers import credibility_simulation as simulation
-from reserving.papers.credibility import reproduce
 from tests.credibility import printed
 
 SQUARE_VARIANCE = {
@@ -77,7 +77,18 @@ def test_pseudo_estimate_is_the_largest_of_several_roots():
 
 
 def test_reproduction_holds_and_says_where_the_rankings_differ():
-    result = reproduce(runs=30)
+    result = paper.reproduce(runs=30)
     assert (result.n_checked, result.n_off) == (6, 0)
     assert [len(exhibit.computed) for exhibit in result.exhibits] == [8] * 4
     assert sum("disagree" in note for note in result.notes) == 4
+
+
+@pytest.mark.parametrize("quantity", SQUARE_VARIANCE)
+def test_the_reproduction_rejects_the_textbook_formulas(quantity, monkeypatch):
+    """Bühlmann's z, which takes the class mean as known, and the v of a normal distribution."""
+    monkeypatch.setattr(paper, "_DRAWS", 50_000)
+    monkeypatch.setattr(paper, "credibility_factor", lambda _, y, x: x / (x + y))
+    monkeypatch.setitem(paper._SQUARE_VARIANCES, quantity, lambda x, y: 2 * (x + y) ** 2)
+    rng = np.random.default_rng(1)
+    assert not paper._z_is_best(rng, quantity).holds
+    assert not paper._v_is_the_variance(rng, quantity).holds

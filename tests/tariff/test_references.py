@@ -1,6 +1,7 @@
 """Tariffs against statsmodels, scipy and the papers."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
@@ -168,3 +169,22 @@ def test_the_simulated_findings_hold_on_fewer_cells(run, monkeypatch):
         monkeypatch.setitem(dispersion.CASES, number, fewer)
     outcome = run("reproduce", "dispersion")
     assert (outcome.code, "all 8 checks match" in outcome.out) == (0, True)
+
+
+def test_the_swedish_tables_fail_on_other_data(run, tmp_path):
+    cells = pd.read_csv(public_path("pricing/motorins.csv"))
+    cells.loc[0, "Payment"] += 1000
+    cells.to_csv(tmp_path / "motorins.csv", index=False)
+    assert run("reproduce", "swedish", "--data", tmp_path / "motorins.csv").code == 1
+
+
+@pytest.mark.parametrize("number", dispersion.CASES)
+@pytest.mark.parametrize("spoiled", ["squared claims", "thin"])
+def test_each_simulated_finding_can_fail(number, spoiled, monkeypatch):
+    monkeypatch.setattr(dispersion, "expected_share", lambda _: 52.0)
+    spread, level = (1 if number in (1, 4) else 20), (52 if number == 4 else 100)
+    right = pd.DataFrame(
+        {"Pearson": [100 - spread, 100 + spread], "squared claims": level, "thin": number == 4}
+    )
+    wrong = right.assign(**{spoiled: ~right.thin if spoiled == "thin" else level + 6})
+    assert [dispersion._finding(number, each).holds for each in (right, wrong)] == [True, False]
