@@ -109,7 +109,8 @@ class Job:
             table, power=power, exposure=source.exposure, **given, **self._cells()
         )
         notes += found.notes
-        values = {"phi": [found.squared_claims, found.pearson], "usable": [not found.thin, True]}
+        usable = [not found.thin, pd.notna(found.pearson)]
+        values = {"phi": [found.squared_claims, found.pearson], "usable": usable}
         index = pd.Index(["squared claims", "Pearson"], name="estimate")
         return {"dispersion_estimates": pd.DataFrame(values, index)}
 

@@ -126,3 +126,9 @@ def test_files_are_written_when_the_reader_of_the_output_has_left(run, file, tmp
     monkeypatch.setattr("reserving.cli.output.print_table", closed)
     run("tariff", file, *FLAGS, "--power", 1.5, "--save", tmp_path / "t.json")
     assert rs.load_tariff(tmp_path / "t.json").power == 1.5
+
+
+def test_pearsons_estimate_is_not_called_usable_with_a_parameter_for_each_cell(run, file):
+    flags = "--cost cost --cost-squared squares --factors zone --power 1 --show dispersion"
+    out = run("tariff", file, *flags.split(), "--format", "csv").out
+    assert list(pd.read_csv(io.StringIO(out)).usable) == [True, False]
