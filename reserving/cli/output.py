@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import codecs
+import errno
 import json
+import os
 import shutil
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from functools import cache
+from typing import TYPE_CHECKING, Annotated, TextIO
 
 import typer
 
@@ -44,6 +47,21 @@ class Format(StrEnum):
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
 
 
+def print_text(text: str) -> None:
+    _write(sys.stdout, f"{text}\n")
+
+
+def _write(stream: TextIO, text: str) -> None:
+    """Go on when a reader such as `head` has left, so that notes and files are still written."""
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives the second.
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def print_table(title: str, table: pd.DataFrame) -> None:
     """Print a frame of text. It is never narrowed to fit, since that would cut digits off."""
     from rich import box
@@ -62,25 +80,40 @@ def print_table(title: str, table: pd.DataFrame) -> None:
         texts = (Text(printable(cell)) for cell in (*labels, *cells))
         view.add_row(*texts, style="bold" if label == "Total" else None)
     console = Console(width=100_000, highlight=False)
-    console.print(Text(printable(title), style="bold"), view, "", sep="\n")
+    shown = (Text(printable(title), style="bold"), view, "")
+    if console.is_terminal:
+        console.print(*shown, sep="\n")
+        return
+    with console.capture() as plain:
+        console.print(*shown, sep="\n")
+    _write(sys.stdout, plain.get())
 
 
 def print_csv(table: pd.DataFrame) -> None:
     """Print a frame as CSV, in which no text is a formula to a spreadsheet."""
+    import numpy as np
+
+    @cache
+    def safe_text(text: str) -> str:
+        return inert(printable(text))
 
     def safe(value: object) -> object:
-        return inert(printable(value)) if isinstance(value, str) else value
+        return safe_text(value) if isinstance(value, str) else value
 
-    flat = table.reset_index().astype(object).map(safe).rename(columns=safe)
-    sys.stdout.write(flat.to_csv(index=False, lineterminator="\n"))
+    flat = table.reset_index().rename(columns=safe)
+    for position, dtype in enumerate(flat.dtypes):
+        if dtype.kind not in "biuf":
+            flat.isetitem(
+                position, np.fromiter(map(safe, flat.iloc[:, position]), object, len(flat))
+            )
+    _write(sys.stdout, flat.to_csv(index=False, lineterminator="\n"))
 
 
 def print_json(content: object) -> None:
-    print(json.dumps(content, indent=2, allow_nan=False))
+    print_text(json.dumps(content, indent=2, allow_nan=False))
 
 
 def print_notes(notes: Iterable[str]) -> None:
-    sys.stdout.flush()
     for note in notes:
         _to_stderr(note if note.startswith("Warning") else f"Note: {note}")
 
@@ -94,7 +127,7 @@ def _to_stderr(text: str) -> None:
         if sys.stderr.isatty():
             width = shutil.get_terminal_size().columns
             line = textwrap.fill(line, width, subsequent_indent="  ", break_on_hyphens=False)
-        print(line, file=sys.stderr)
+        _write(sys.stderr, f"{line}\n")
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from reserving.cli.model_options import ModelOptions
+from reserving.cli.output import print_text
 from reserving.cli.source import Source
 from reserving.errors import InputError
 from reserving.text import printable
@@ -80,4 +81,4 @@ def print_lines(title: str, texts: "pd.Series") -> None:
         for key, text in texts.items()
     ]
     if lines:
-        print(title, *lines, "", sep="\n")
+        print_text("\n".join([title, *lines, ""]))

@@ -52,19 +52,12 @@ def steps(file: Path) -> Iterator[Callable[[str], None]]:
         yield log
 
 
-@contextmanager
-def writing_files(
-    result: Any, save: Path | None, report: Path | None, inputs: list[Path]
-) -> Iterator[None]:
-    """Save and report after the printing within, even if a pipe such as `| head` cuts it short."""
-    try:
-        yield
-    finally:
-        if save is not None:
-            result.save(save)
-        save_report(result, report, inputs=inputs)
-        if save is not None:
-            output.print_notes([f"The fit is saved in {save}."])
+def write_files(result: Any, save: Path | None, report: Path | None, inputs: list[Path]) -> None:
+    """Call it last, so that a failure loses no result."""
+    if save is not None:
+        result.save(save)
+        output.print_notes([f"The fit is saved in {save}."])
+    save_report(result, report, inputs=inputs)
 
 
 def with_rates(table: pd.DataFrame, rates: pd.DataFrame) -> pd.DataFrame:

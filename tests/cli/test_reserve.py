@@ -85,3 +85,17 @@ def test_the_module_runs_on_a_console_that_is_not_utf8():
     )
     assert b"1,445,023" in done.stdout
     assert b"Pearson's chi" in done.stderr
+
+
+def test_notes_and_the_report_survive_a_reader_that_has_left(tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    report = tmp_path / "report.xlsx"
+    command = ["reserve", SWISS_WORKBOOK, "--model", "mack", "--report", report]
+    done = subprocess.run(
+        [sys.executable, "-m", "reserving", *command], stdout=writing, stderr=subprocess.PIPE
+    )
+    os.close(writing)
+    assert done.returncode == 0, done.stderr
+    assert b"Mack's rule" in done.stderr
+    assert report.stat().st_size > 0

@@ -1,4 +1,3 @@
-import errno
 import io
 import json
 
@@ -117,15 +116,6 @@ def test_codes_in_a_formula_stay_apart_and_a_small_slope_shows(run, data, file):
     relativity = fit.relativities.relativity
     assert f"{relativity['code', '1.10']:.4f}" in out
     assert f"{relativity['sum', 'per unit']:.8f}" in out
-
-
-def test_files_are_written_when_the_reader_of_the_output_has_left(run, file, tmp_path, monkeypatch):
-    def closed(*_):
-        raise BrokenPipeError(errno.EPIPE, "Broken pipe")
-
-    monkeypatch.setattr("reserving.cli.output.print_table", closed)
-    run("tariff", file, *FLAGS, "--power", 1.5, "--save", tmp_path / "t.json")
-    assert rs.load_tariff(tmp_path / "t.json").power == 1.5
 
 
 def test_pearsons_estimate_is_not_called_usable_with_a_parameter_for_each_cell(run, file):

@@ -65,7 +65,7 @@ def command(
 ) -> None:
     """Rates for a factor with many levels, each drawn towards the mean of its class."""
     from reserving.cli.credibility_output import print_fit, print_predictions
-    from reserving.cli.tariff_output import steps, writing_files
+    from reserving.cli.tariff_output import steps, write_files
 
     fit: GroupFit
     if load is not None:
@@ -77,8 +77,8 @@ def command(
                 "and the columns of exposure, claims and cost."
             )
         fit = load_credibility(load)
-        with writing_files(fit, None, report, [source.file]):
-            print_predictions(fit, source, form)
+        print_predictions(fit, source, form)
+        write_files(fit, None, report, [source.file])
     else:
         if not listed(flags.group):
             raise InputError("Name the column with many levels, as in --group parish.")
@@ -89,8 +89,8 @@ def command(
                 if flags.buhlmann_straub
                 else _credibility(source, flags, grouping, step)
             )
-        with writing_files(fit, save, report, []):
-            print_fit(fit, form)
+        print_fit(fit, form)
+        write_files(fit, save, report, [])
 
 
 def _credibility(

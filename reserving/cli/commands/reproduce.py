@@ -43,15 +43,19 @@ def command(
         raise InputError(f"'{paper}' needs no data file. Leave --data out.")
     result: Reproduction = reproduce(data) if needs_data else reproduce()
 
-    print(f"{result.source}\n")
+    output.print_text(f"{result.source}\n")
     for exhibit in result.exhibits:
         output.print_table(exhibit.title, _side_by_side(exhibit))
     for finding in result.findings:
-        print(f"{'Holds' if finding.holds else 'FAILS'}: {finding.claim}\n  {finding.measured}")
+        output.print_text(
+            f"{'Holds' if finding.holds else 'FAILS'}: {finding.claim}\n  {finding.measured}"
+        )
     if result.n_off:
-        print(f"Not reproduced: {result.n_off} of {result.n_checked} checks are off (marked !).")
+        output.print_text(
+            f"Not reproduced: {result.n_off} of {result.n_checked} checks are off (marked !)."
+        )
     else:
-        print(f"Reproduced: all {result.n_checked} checks match.")
+        output.print_text(f"Reproduced: all {result.n_checked} checks match.")
     output.print_notes(result.notes)
     if result.n_off:
         raise typer.Exit(1)

@@ -68,7 +68,7 @@ def command(
 ) -> None:
     """A base rate and relativities from a table of policies or tariff cells."""
     _check(source, options, grouping, wanted, form)
-    from reserving.cli.tariff_output import print_result, saved_notes, steps, writing_files
+    from reserving.cli.tariff_output import print_result, saved_notes, steps, write_files
     from reserving.cli.tariff_run import Job
 
     notes: list[str] = []
@@ -77,8 +77,8 @@ def command(
         run = _compare if options.model is Approach.COMPARE else _price if wanted.load else _fit
         result, summary, tables = run(job, wanted, notes)
         notes = [*(saved_notes(result.notes) if wanted.load else result.notes), *notes]
-    with writing_files(result, wanted.save, report, [source.file] if wanted.load else []):
-        print_result(result.title, summary, tables, notes, form)
+    print_result(result.title, summary, tables, notes, form)
+    write_files(result, wanted.save, report, [source.file] if wanted.load else [])
 
 
 def _check(
