@@ -22,6 +22,15 @@ _HEADINGS = {
     "z_severity": "z of severity",
 }
 _WEIGHTS = dict.fromkeys(("z", "z_frequency", "z_severity"), Form(3))
+_RATES = [
+    "exposure",
+    "claims",
+    "z_frequency",
+    "frequency",
+    "z_severity",
+    "severity",
+    "risk_premium",
+]
 _SHRINKAGE = "A small group is drawn to the line. A large one keeps more of its own experience."
 
 
@@ -29,6 +38,7 @@ def credibility_report(
     fit: CredibilityFit | BuhlmannStraubFit, sources: Sequence[InputFile]
 ) -> Report:
     groups = fit.groups
+    keys = list(groups.index.names)
     own = list(groups.columns).index("exposure")  # The user's auxiliaries come before it.
     table = tabulate(
         "Observed, class and credibility values",
@@ -36,13 +46,18 @@ def credibility_report(
         "z is the weight of a group's own experience.",
         headings=_HEADINGS,
         forms=_WEIGHTS,
-        users=[*groups.index.names, *groups.columns[:own]],
+        users=[*keys, *groups.columns[:own]],
     )
     summary: list[Block] = [_headline(fit), warnings_in(fit.notes), _components(fit)]
     summary += [
         Picture(partial(plots.shrinkage, fit, quantity=name), _SHRINKAGE) for name in fit.quantities
     ]
     sections = [Section("Summary", summary), Section("Groups", [table])]
+    if isinstance(fit, CredibilityFit):  # On a screen the full table has its answers off the edge.
+        rates = tabulate(
+            "Rates by group", groups.filter(_RATES), headings=_HEADINGS, forms=_WEIGHTS, users=keys
+        )
+        sections.insert(1, Section("Rates", [rates], "html"))
     if isinstance(fit, CredibilityFit) and len(fit.relativities):
         caption = "Each multiplies a group's value. A factor's relativities average to 1."
         forms = dict.fromkeys(("frequency", "severity", "risk_premium"), FINE)

@@ -28,5 +28,6 @@ def calibration(backtest: Backtest, ax: Axes | None = None) -> Axes:
     ax.set(xlim=(0, 1), ylim=(-0.01, 1.01))
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(PercentFormatter(1))
-    legend(ax)
+    beside = {"loc": "upper left", "bbox_to_anchor": (1, 1)}  # A long legend would hide the band.
+    legend(ax, **(beside if points["model"].nunique() > 4 else {}))
     return ax

@@ -16,7 +16,8 @@ from reserving.text import printable
 Look = dict[str, Any]
 """Settings of an artist."""
 
-MARKERS = "os^Dv<>"
+MARKERS = "os^Dv<>X"
+"""One more than the colours, so that no pair of the two comes round again soon."""
 SMALL = 9
 _LONGEST_LABEL, _CHARACTERS_ACROSS = 22, 50
 
