@@ -81,16 +81,6 @@ class Layout:
         return (int(twins[0]), int(twins[1])) if len(twins) > 1 else None
 
 
-def lay_out(origins: Any, developments: Any, *, date_order: str | None = None) -> Layout:
-    """Lay out a long table from its two columns of labels."""
-    from reserving.io.grains import with_grains
-
-    labels = Labels.of("origin", origins), Labels.of("development", developments)
-    values = np.ones(len(labels[0].codes))
-    layout = in_one_date_order(labels, date_order, lambda order: arrange(*labels, values, order))
-    return with_grains(layout, layout.grid(values))
-
-
 def in_one_date_order(
     columns: Sequence[Labels], given: str | None, build: Callable[[str], Layout]
 ) -> Layout:
@@ -199,7 +189,7 @@ def _origin_axis(origins: Labels, style: str | None) -> Axis:
     ages = [each for label in labels if (each := age(label))]
     if len(ages) == len(labels):
         return axis.number_axis("origin", labels, ages)
-    if 2 * sum(bool(readings(label) or age(label)) for label in labels) > len(labels):
+    if 2 * sum(map(axis.is_label, labels)) > len(labels):
         require_labels(origins)
     axis.require_few_periods("origin", len(labels), labels[0], labels[-1])
     note = (

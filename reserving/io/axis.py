@@ -85,6 +85,11 @@ def age(label: Hashable) -> Age | None:
     return Age(number, found["before"].strip(), found["after"].strip(), spans)
 
 
+def is_label(cell: object) -> bool:
+    """Whether a cell is a calendar period or an age."""
+    return cell is not None and bool(readings(label := plain(cell)) or age(label))
+
+
 def period_styles(labels: Sequence[Hashable]) -> list[str]:
     """The styles in which all the labels are calendar periods."""
     return ["short"] if short_years(labels) else styles_of(labels)

@@ -12,10 +12,11 @@ from reserving.io import words
 from reserving.io.blocks import bare_table, find_wide
 from reserving.io.columns import named_column
 from reserving.io.frames import frame_sheet
+from reserving.io.headers import find_header, first_rows
+from reserving.io.joined import with_joined_labels
 from reserving.io.load import load_sheets
-from reserving.io.long import find_header, find_long, first_rows
+from reserving.io.long import find_long
 from reserving.io.options import ReadOptions
-from reserving.io.runs import with_joined_labels
 from reserving.io.sheets import Area, Sheet, quoted
 from reserving.io.table import Table
 from reserving.io.template import ABOUT, PAYMENTS, is_template
@@ -100,13 +101,18 @@ class Book:
             return [*long, *(find_wide(replace(sheet, columns=rest)) if not area else [])]
         return [*self.wide_tables(sheet, area)]
 
-    def in_scope(self) -> list[Table]:
-        """The tables that the options for sheet and range leave to choose from."""
+    def pointed_at(self) -> tuple[Sheet | None, Area | None]:
+        """The sheet and the range that the options name."""
         sheet, area = self.require_sheet(self.options.sheet) if self.options.sheet else None, None
         if self.options.range:
             if (located := self.locate(self.options.range)) is None:
                 raise InputError(f"'{self.options.range}' is no range. Write it as B4:L13.")
             sheet, area = located[0] or sheet, located[1]
+        return sheet, area
+
+    def in_scope(self) -> list[Table]:
+        """The tables that the options for sheet and range leave to choose from."""
+        sheet, area = self.pointed_at()
         if sheet is None and self.is_template and not area:
             sheet = self.sheet_named(PAYMENTS)
         sheets = [sheet] if sheet else self.sheets

@@ -166,33 +166,45 @@ def _numbers_between_spaces(line: str) -> bool:
     return all(rough_number(field) is not None or field.isalnum() for field in fields)
 
 
-def load_text(path: Path, *, encoding: str | None = None) -> Sheet:
-    dialect = sniff(path, encoding=encoding)
-    columns: Lines = defaultdict(dict)
-    count = row = 0
+def fields_of(path: Path, dialect: Dialect) -> Iterator[list[str]]:
+    """The fields of each row."""
     with _opened(path) as file, io.TextIOWrapper(file, dialect.encoding, newline="") as text:
         reader = csv.reader(
             islice(text, dialect.skip_lines, None),
             delimiter=dialect.separator,
             skipinitialspace=True,
         )
+        read = 0
         try:
-            for row, fields in enumerate(reader):
-                for column, field in enumerate(fields):
-                    if field and (cell := trimmed(field)):
-                        columns[column][row] = _unguarded(cell) if cell[0] == "=" else cell
-                        count += 1
-                        if "\n" in cell and cell.count(dialect.separator) > 2 * cell.count("\n"):
-                            raise csv.Error
-                require_few_cells(path.name, count)
+            for fields in reader:
+                if reader.line_num > read + 1 and _swallows_rows(fields, dialect.separator):
+                    raise csv.Error
+                read = reader.line_num
+                yield fields
         except csv.Error:
             raise InputError(
-                f"{path.name}, near line {row + 1}: a quotation mark is never closed, or a field "
+                f"{path.name}, near line {read + 1}: a quotation mark is never closed, or a field "
                 "is far too long. Correct that line."
             ) from None
+
+
+def _swallows_rows(fields: list[str], separator: str) -> bool:
+    return any("\n" in each and each.count(separator) > 2 * each.count("\n") for each in fields)
+
+
+def load_text(path: Path, *, encoding: str | None = None) -> Sheet:
+    dialect = sniff(path, encoding=encoding)
+    columns: Lines = defaultdict(dict)
+    count = 0
+    for row, fields in enumerate(fields_of(path, dialect)):
+        for column, field in enumerate(fields):
+            if field and (cell := trimmed(field)):
+                columns[column][row] = unguarded(cell) if cell[0] == "=" else cell
+                count += 1
+        require_few_cells(path.name, count)
     return Sheet(path.name, None, dict(columns), separator=dialect.separator, notes=dialect.notes)
 
 
-def _unguarded(cell: str) -> str:
+def unguarded(cell: str) -> str:
     """Exports write ="007" to stop Excel from changing a text."""
     return cell[2:-1] if re.fullmatch(r'="[^"]+"', cell) else cell

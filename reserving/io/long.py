@@ -1,27 +1,25 @@
 """Long tables: a row for each cell of the triangle, or for each single payment."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from reserving.core.arrays import FloatArray, IntArray
 from reserving.errors import InputError, listing
-from reserving.files import InputFile
 from reserving.io import words
-from reserving.io.axes import Labels, lay_out
-from reserving.io.axis import age, is_axis, plain
+from reserving.io.axes import Labels
+from reserving.io.axis import is_label, plain
 from reserving.io.columns import axis_columns, find_column, named_column, value_columns
+from reserving.io.headers import find_header, texts_above
 from reserving.io.numbers import is_blank, rough_number
 from reserving.io.options import ReadOptions
 from reserving.io.runs import kinds
 from reserving.io.sheets import Area, Cell, Sheet, quoted
 from reserving.io.table import Records, Side, Table
 from reserving.text import plural
-from reserving.triangle import Triangle
 from reserving.triangle.labels import readings
 
 _SAMPLE = 60
@@ -123,7 +121,7 @@ def find_long(sheet: Sheet, options: ReadOptions) -> list[LongTable]:
     if not values or not rows or _is_summary_by_origin(axes, rows, options):
         return []
     rows = _matching(sheet, left, header, rows, options)
-    titles = [str(cell) for cell in (options.where or {}).values()] + _texts_above(sheet, top)
+    titles = [str(cell) for cell in (options.where or {}).values()] + texts_above(sheet, top)
     table = LongTable(
         sheet=sheet,
         area=Area(top, left, rows[-1], left + len(header) - 1),
@@ -139,38 +137,9 @@ def find_long(sheet: Sheet, options: ReadOptions) -> list[LongTable]:
     return [table.with_value(index) for index in values]
 
 
-def first_rows(sheet: Sheet) -> dict[int, dict[int, Cell]]:
-    heads = {j: dict(islice(cells.items(), _SAMPLE)) for j, cells in sheet.columns.items()}
-    return dict(islice(replace(sheet, columns=heads).rows().items(), _SAMPLE))
-
-
-def find_header(sheet: Sheet, options: ReadOptions) -> tuple[int, int, list[str]] | None:
-    """The row of names, its first column and the names."""
-    given = [name for name in (options.origin, options.development, options.value) if name]
-    rows = first_rows(sheet)
-    for row, cells in rows.items():
-        labels = [label for c in cells.values() if readings(label := plain(c)) or age(label)]
-        if len(cells) < 3 or max(cells) - min(cells) > 1000:
-            continue
-        header = [
-            " ".join(str(cells.get(j, "")).split()) for j in range(min(cells), max(cells) + 1)
-        ]
-        if given and all(any(words.same_name(n, each) for each in header) for n in given):
-            return row, min(cells), header
-        if 2 * len(labels) > len(cells) or (len(labels) > 2 and is_axis(labels)):
-            continue
-        roles = [words.role(name) for name in header]
-        named = any(words.same_name(name, each) for name in given for each in header)
-        dated = ("origin" in roles) + ("development" in roles) + min(roles.count("period"), 1)
-        below = [plain(cell) for cell in rows.get(row + 1, {}).values()]
-        if (named or dated > 1) and not (len(below) > len(cells) and is_axis(below[-4:-1])):
-            return row, min(cells), header
-    return None
-
-
 def _mostly_labels(cells: dict[int, Cell], top: int) -> bool:
-    sample = [plain(cell) for row, cell in islice(cells.items(), 2 * _SAMPLE) if row > top]
-    return 2 * sum(bool(readings(label) or age(label)) for label in sample) > len(sample)
+    sample = [cell for row, cell in islice(cells.items(), 2 * _SAMPLE) if row > top]
+    return 2 * sum(map(is_label, sample)) > len(sample)
 
 
 def _is_summary_by_origin(
@@ -226,47 +195,6 @@ def _matching(
             )
         rows = [row for row in rows if cells.get(row, "") in same]
     return rows
-
-
-def _texts_above(sheet: Sheet, top: int) -> list[str]:
-    lines = [cells.values() for row, cells in first_rows(sheet).items() if row < top]
-    return [cell for line in lines[::-1] for cell in line if isinstance(cell, str)]
-
-
-def triangle_from_long(
-    origins: Any,
-    developments: Any,
-    values: ArrayLike,
-    *,
-    cumulative: bool,
-    counts: ArrayLike | None = None,
-    exposure: ArrayLike | None = None,
-    notes: Iterable[str] = (),
-    source: InputFile | None = None,
-) -> Triangle:
-    """A triangle from equally long columns, read as they are: no zero is taken for the future."""
-    layout = lay_out(origins, developments)
-    if twins := layout.repeated():
-        origin, development = layout.rows[twins[0]], layout.columns[twins[0]]
-        raise InputError(
-            f"Origin {layout.origins[origin]}, development {layout.developments[development]} "
-            "appears twice. Remove one of the two rows."
-        )
-    weights = None
-    if exposure is not None:
-        weights = by_origin(layout.origins, layout.rows, np.asarray(exposure, dtype=float))
-    return Triangle(
-        layout.grid(np.asarray(values, dtype=float)),
-        cumulative,
-        None if counts is None else layout.grid(np.asarray(counts, dtype=float)),
-        weights,
-        origins=layout.origins,
-        developments=layout.developments,
-        origin_months=layout.origin_months,
-        development_months=layout.development_months,
-        notes=(*notes, *layout.notes),
-        source=source,
-    )
 
 
 def by_origin(origins: Sequence[Hashable], rows: IntArray, values: FloatArray) -> FloatArray:

@@ -17,7 +17,7 @@ from reserving.io.counts import counts_grid, find_counts
 from reserving.io.exposure import exposure_values, find_exposure
 from reserving.io.future import as_of_diagonal, blank_future, valuation_warnings
 from reserving.io.grains import calendar_of, steps_of
-from reserving.io.long import find_header
+from reserving.io.headers import find_header
 from reserving.io.options import ReadOptions
 from reserving.io.table import Table
 from reserving.io.wide import WideTable

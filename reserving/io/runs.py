@@ -1,18 +1,16 @@
 """Runs of labels, across a row or down a column, that could be an axis of a triangle."""
 
-import re
-from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Hashable
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice
 
 from reserving.io.axis import age, is_axis, plain
-from reserving.io.sheets import Cell, Lines, Sheet
-from reserving.triangle.labels import MONTH_NUMBERS, readings
+from reserving.io.sheets import Cell, Lines
+from reserving.triangle.labels import readings
 
 LONGEST_BREAK = 6
 """Rows without a label, such as totals and a title, that may stand between two runs."""
-_PART_OF_YEAR = re.compile(r"[qt] ?[1-4]|[1-4] ?q|[hs] ?[12]", re.IGNORECASE)
 
 
 @lru_cache(1 << 14)
@@ -115,40 +113,3 @@ def is_header(cells: dict[int, Cell], header: Run, *, labelled: bool = False) ->
         return all(plain(cells.get(j)) == label for j, label in header.labels.items())
     part = {j: cells[j] for j in header.labels if j in cells}
     return any(len(run.labels) >= max(2, len(part) - 2) for run in runs_across(part))
-
-
-def with_joined_labels(sheet: Sheet) -> Sheet:
-    """Join 'Q1' or 'Jan' to the year left of it or above it, which merged cells give only once."""
-    parts = [
-        (i, j)
-        for j, cells in sheet.columns.items()
-        for i, cell in cells.items()
-        if isinstance(cell, str) and len(cell) < 10 and _is_part_of_year(cell)
-    ]
-    if len(parts) < 3:
-        return sheet
-    columns = {j: dict(cells) for j, cells in sheet.columns.items()}
-    for down in (True, False):
-        for (i, j), year_place, year in _years_of(sheet, parts, down):
-            columns[j][i] = f"{sheet.get(i, j)} {year}"
-            columns[year_place[1]].pop(year_place[0], None)
-    return replace(sheet, columns=columns)
-
-
-@lru_cache(1 << 12)
-def _is_part_of_year(text: str) -> bool:
-    return _PART_OF_YEAR.fullmatch(text) is not None or text.lower() in MONTH_NUMBERS
-
-
-def _years_of(
-    sheet: Sheet, parts: list[tuple[int, int]], down: bool
-) -> Iterator[tuple[tuple[int, int], tuple[int, int], Hashable]]:
-    """Each part with its year, where the parts go down a column or else across a row."""
-    places, years = set(parts), dict[int, Hashable]()
-    for i, j in sorted(parts):
-        place, line = ((i, j - 1), j) if down else ((i - 1, j), i)
-        along = {(i - 1, j), (i + 1, j)} if down else {(i, j - 1), (i, j + 1)}
-        if (cell := sheet.get(*place)) is not None:
-            years[line] = plain(cell) if "year" in readings(plain(cell)) else None
-        if years.get(line) and along & places:
-            yield (i, j), place, years[line]

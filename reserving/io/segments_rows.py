@@ -10,13 +10,12 @@ import pandas as pd
 from reserving.core.arrays import FloatArray, IntArray
 from reserving.errors import InputError, listing
 from reserving.io import numbers, words
-from reserving.io.axis import age, plain
+from reserving.io.axis import is_label, plain
 from reserving.io.columns import Columns, named_column
 from reserving.io.options import ReadOptions
 from reserving.io.segments_stream import Column, Stream
 from reserving.io.sheets import Cell
 from reserving.text import plural
-from reserving.triangle.labels import readings
 
 Key = tuple[Hashable, ...]
 
@@ -110,7 +109,7 @@ class Rows:
         origin, development = cells[self.columns.origin], cells[self.columns.development]
         filled = sum(each.where(lambda cell: cell is not None) for each in cells.values())
         heading = self.stream.header[self.columns.origin]
-        unlabelled = ~origin.where(_is_label) & ~development.where(_is_label)
+        unlabelled = ~origin.where(is_label) & ~development.where(is_label)
         called_total = np.any([each.where(_is_summary) for each in cells.values()], axis=0)
         unused = origin.where(lambda cell: words.same_name(cell, heading) or _is_summary(cell))
         unused |= development.where(_is_summary) | (unlabelled & (called_total | (filled == 1)))
@@ -126,7 +125,7 @@ class Rows:
 
     def _labelled(self, column: Column, index: int, lines: IntArray, segments: IntArray) -> Any:
         """The rows whose label is usable. Origins may be plain words if most of them are."""
-        sound = column.where(_is_label)
+        sound = column.where(is_label)
         if 2 * sound.sum() <= len(sound):
             sound = column.where(lambda cell: cell is not None)
         for row in np.flatnonzero(~sound):
@@ -169,10 +168,6 @@ def _fault(cell: Cell | None, mark: str) -> str | None:
     except InputError as error:
         return str(error)
     return None
-
-
-def _is_label(cell: Cell | None) -> bool:
-    return cell is not None and bool(readings(plain(cell)) or age(plain(cell)))
 
 
 def _is_summary(cell: Cell | None) -> bool:

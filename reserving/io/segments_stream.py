@@ -1,7 +1,5 @@
 """A long table handed out a few thousand rows at a time, so that its text is never held whole."""
 
-import csv
-import io
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
@@ -15,15 +13,14 @@ from reserving.core.arrays import IntArray
 from reserving.errors import InputError, listing
 from reserving.io import words
 from reserving.io.book import Book
-from reserving.io.delimited import Dialect, _opened, _unguarded, sniff
+from reserving.io.delimited import Dialect, fields_of, sniff, unguarded
 from reserving.io.frames import frame_cell
+from reserving.io.headers import HEAD, find_header, first_rows, names_in, texts_above
 from reserving.io.load import is_workbook
-from reserving.io.long import find_header, first_rows
 from reserving.io.options import ReadOptions
 from reserving.io.sheets import Cell, Lines, Sheet
 
 CHUNK = 10_000
-_HEAD = 60
 
 
 class Column(NamedTuple):
@@ -65,7 +62,7 @@ class Stream:
 def _cell(value: object) -> Cell | None:
     cell = frame_cell(value)
     if isinstance(cell, str):
-        return _unguarded(cell) if cell.startswith("=") else cell or None
+        return unguarded(cell) if cell.startswith("=") else cell or None
     return cell
 
 
@@ -84,14 +81,8 @@ def _header(sheet: Sheet, names: Sequence[str]) -> tuple[int, int, list[str]] | 
     """The first row that has every name, its first column and its cells."""
     for row, cells in first_rows(sheet).items():
         if all(any(words.same_name(name, cell) for cell in cells.values()) for name in names):
-            columns = range(min(cells), max(cells) + 1)
-            return row, columns[0], [" ".join(str(cells.get(j, "")).split()) for j in columns]
+            return row, min(cells), names_in(cells)
     return None
-
-
-def _titles(sheet: Sheet, top: int) -> list[str]:
-    above = [cells.values() for row, cells in first_rows(sheet).items() if row < top]
-    return [cell for line in above[::-1] for cell in line if isinstance(cell, str)]
 
 
 def _no_header(place: str, sheets: list[Sheet], names: Sequence[str]) -> InputError:
@@ -122,12 +113,7 @@ def _frame(frame: pd.DataFrame) -> Stream:
 
 
 def _worksheet(book: Book, names: Sequence[str]) -> Stream:
-    options = book.options
-    named, area = book.require_sheet(options.sheet) if options.sheet else None, None
-    if options.range:
-        if (located := book.locate(options.range)) is None:
-            raise InputError(f"'{options.range}' is no range. Write it as B4:L13.")
-        named, area = located[0] or named, located[1]
+    named, area = book.pointed_at()
     sheets = [named] if named else [each for each in book.sheets if not each.hidden]
     sheets = [each.within(area) if area else each for each in sheets]
     found = [(each, start) for each in sheets if (start := _header(each, names))]
@@ -144,37 +130,12 @@ def _worksheet(book: Book, names: Sequence[str]) -> Stream:
         return np.array([columns[index].get(row) for row in rows], dtype=object)
 
     whole = [(np.array(rows), values)] if rows else []
-    return Stream(sheet, left, header, _titles(sheet, top), lambda: iter(whole))
-
-
-def _lines(path: Path, dialect: Dialect) -> Iterator[list[str]]:
-    with _opened(path) as file, io.TextIOWrapper(file, dialect.encoding, newline="") as text:
-        reader = csv.reader(
-            islice(text, dialect.skip_lines, None),
-            delimiter=dialect.separator,
-            skipinitialspace=True,
-        )
-        read = 0
-        try:
-            for fields in reader:
-                if reader.line_num > read + 1 and _swallows_rows(fields, dialect.separator):
-                    raise csv.Error
-                read = reader.line_num
-                yield fields
-        except csv.Error:
-            raise InputError(
-                f"{path.name}, near line {read + 1}: a quotation mark is never closed, or a field "
-                "is far too long. Correct that line."
-            ) from None
-
-
-def _swallows_rows(fields: list[str], separator: str) -> bool:
-    return any("\n" in each and each.count(separator) > 2 * each.count("\n") for each in fields)
+    return Stream(sheet, left, header, texts_above(sheet, top), lambda: iter(whole))
 
 
 def _text(path: Path, dialect: Dialect, names: Sequence[str]) -> Stream:
     head: Lines = {}
-    for row, fields in enumerate(islice(_lines(path, dialect), _HEAD)):
+    for row, fields in enumerate(islice(fields_of(path, dialect), HEAD)):
         for column, field in enumerate(fields):
             if (cell := _cell(field)) is not None:
                 head.setdefault(column, {})[row] = cell
@@ -185,7 +146,7 @@ def _text(path: Path, dialect: Dialect, names: Sequence[str]) -> Stream:
     width = left + len(header)
 
     def chunks() -> Iterator[Chunk]:
-        lines, start = islice(_lines(path, dialect), top + 1, None), top + 1
+        lines, start = islice(fields_of(path, dialect), top + 1, None), top + 1
         while part := list(islice(lines, CHUNK)):
             columns = [np.array(each, dtype=object) for each in zip_longest(*part, fillvalue="")]
             columns += [np.full(len(part), "", dtype=object)] * (width - len(columns))
@@ -198,4 +159,4 @@ def _text(path: Path, dialect: Dialect, names: Sequence[str]) -> Stream:
             yield start + np.arange(len(part)), columns[left:].__getitem__
             start += len(part)
 
-    return Stream(sheet, left, header, _titles(sheet, top), chunks)
+    return Stream(sheet, left, header, texts_above(sheet, top), chunks)

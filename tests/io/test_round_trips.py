@@ -1,13 +1,14 @@
 """Seeded property tests: write a triangle in a random way, and read the same one back."""
 
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import reserving as rs
-from reserving.io.axes import lay_out
+from reserving.io.axes import Labels, arrange, in_one_date_order
 from reserving.io.numbers import parse_numbers
 from tests.io import layouts
 from tests.io.layouts import FISCAL_STYLES, PERIOD_STYLES, period_labels
@@ -53,7 +54,8 @@ def test_shuffled_labels_are_sorted_and_gaps_filled_in_their_own_style():
         first = 12 * int(rng.integers(1985, 2020)) + months * int(rng.integers(12 // months))
         labels = period_labels(style, first, months, int(rng.integers(14, 20)))
         kept = rng.permutation(np.delete(np.arange(len(labels)), rng.integers(1, len(labels) - 1)))
-        layout = lay_out([labels[k] for k in kept], [1] * len(kept))
+        axes = Labels.of("origin", [labels[k] for k in kept]), Labels.of("lag", [1] * len(kept))
+        layout = in_one_date_order(axes, None, partial(arrange, *axes, np.ones(len(kept))))
         assert [str(each) for each in layout.origins] == [str(each) for each in labels]
         assert (layout.rows.tolist(), layout.origin_months) == (kept.tolist(), months)
 
