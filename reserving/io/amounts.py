@@ -8,11 +8,12 @@ import numpy as np
 from reserving.core.arrays import BoolArray, FloatArray
 from reserving.errors import InputError, listing
 from reserving.io import numbers
-from reserving.io.axes import Layout, arrange, in_one_date_order
+from reserving.io.axes import arrange, in_one_date_order
 from reserving.io.axis import period_styles
 from reserving.io.claims import arrange_summed, summed
 from reserving.io.future import as_of_date
 from reserving.io.grains import with_grains
+from reserving.io.layout import Layout
 from reserving.io.long import LongTable
 from reserving.io.options import GRAINS, ReadOptions
 from reserving.io.sheets import Cell, Sheet
@@ -32,6 +33,8 @@ class Numbers:
         mark = self.given or numbers.decimal_mark(
             cells, place, separator=sheet.separator, notes=self.notes, elsewhere=self.shown
         )
+        if not self.given and sheet.separator is None:
+            numbers.require_no_lost_thousands(cells, place)
         if not self.shown and any(numbers.shown_mark(cells)):
             self.shown = mark
             if mark == "," and not self.given:

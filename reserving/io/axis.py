@@ -13,16 +13,18 @@ import numpy as np
 
 from reserving.errors import InputError, listing
 from reserving.io.sheets import trimmed, whole
+from reserving.io.words import stated_months
 from reserving.triangle.labels import LENGTHS, Period, moved, readings, short_years, styles_of
 from reserving.triangle.periods import MAX_PERIODS
 
 _AGE = re.compile(
     r"(?P<before>(?:[^\W\d]|[ .:#(+]){0,30}?-?)"
     r"(?:(?P<start>\d{1,4}) ?(?:-|–|to|:|/|->|→) ?)?(?P<number>\d{1,4}(?:[.,]\d{1,3})?)"
-    r"(?P<after> ?(?:st|nd|rd|th|er|e|\.)? ?(?:[mqyh]|mos?\.?|mths?|months?|mois|monate?|qtrs?|"
-    r"quarters?|yrs?|years?|ans?|jahre?)?(?: later)? ?[+*)]?)",
+    r"(?P<after> ?(?:st|nd|rd|th|[eè]me|[eè]re?|e|[.°ºª])? ?(?P<unit>[^\W\d]{0,20})\.?(?: later)?"
+    r"(?: ?& ?\+| ?[+*)])?)",
     re.IGNORECASE,
 )
+_RELATIVE = re.compile(r"(n|t|ay|uy|sj)(?: ?([-+]) ?(\d{1,3}))?")
 _SPELLED = "one two three four five six seven eight nine ten eleven twelve thirteen fourteen"
 _OLDEST_AGE = 1_500
 
@@ -54,9 +56,11 @@ def plain(label: object) -> Hashable:
     if isinstance(label, int | np.integer):
         return int(label)
     if isinstance(label, float | np.floating):
-        return whole(float(label))
-    text = trimmed(str(label))
-    if re.fullmatch(r"1[.,' \xa0]9\d\d|2[.,' \xa0]0\d\d", text):  # A year formatted as an amount.
+        number = whole(float(label))
+        # 2019.3 is a quarter or a month, and as a number would not be evenly spaced.
+        return str(number) if 1900 < number < 2100 and isinstance(number, float) else number
+    text = " ".join(trimmed(str(label)).split())
+    if re.fullmatch(r"1[.,' ]9\d\d|2[.,' ]0\d\d", text):  # A year formatted as an amount.
         return int(text[0] + text[2:])
     if re.fullmatch(r"\d(\.\d+)?[eE]\+0\d", text):
         return whole(float(text))
@@ -75,8 +79,11 @@ def age(label: Hashable) -> Age | None:
     if spelled := re.fullmatch(r"[- ]*([a-z]+) years? later", text):
         words = _SPELLED.split()
         return Age(words.index(spelled[1]) + 1, "", "years later") if spelled[1] in words else None
+    # N, N+1, N+2 count on from the origin, and N-2, N-1, N count up to the valuation.
+    if (moves := _RELATIVE.fullmatch(text)) and (moves[2] != "-" or moves[1] == "n"):
+        return Age(int(f"{moves[2] or ''}{moves[3] or 0}"), f"{moves[1]}+")
     found = _AGE.fullmatch(text)
-    if not found or found["before"] == "-":
+    if not found or found["before"] == "-" or (found["unit"] and not stated_months(found["unit"])):
         return None
     number = whole(float(found["number"].replace(",", ".")))
     spans = found["start"] is not None
@@ -148,7 +155,7 @@ def number_axis(name: str, labels: Sequence[Hashable], ages: Sequence[Age]) -> A
     def filler(position: int) -> Hashable:
         number = whole((first + position * step) / 1000)
         if isinstance(example, str) and re.search(r"\d", example) and not ages[0].spans:
-            return re.sub(r"\d+(?:[.,]\d+)?", str(number), example, count=1)
+            return re.sub(r"\d+(?:[.,]\d+)?", str(abs(number)), example, count=1)
         return number
 
     positions = [(each - first) // step for each in thousandths]

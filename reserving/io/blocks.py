@@ -1,5 +1,6 @@
 """Finding the wide tables of a sheet, wherever they sit."""
 
+import re
 from collections.abc import Hashable, Sequence
 from itertools import islice, pairwise
 
@@ -114,7 +115,7 @@ def _unparsed_rows(rows: Lines, top: int, header: Run) -> list[Run]:
         return []
     while length := sum(not is_blank(rows.get(row, {}).get(j)) for j in header.labels):
         name = rows[row].get(header.first - 1)
-        if isinstance(name, str) and words.is_summary(name):
+        if isinstance(name, str) and (words.is_summary(name) or words.names_latest(name)):
             break
         if name is not None and rough_number(name) is not None and not kinds(name) & {"period"}:
             return []
@@ -173,8 +174,11 @@ def _describe(table: WideTable, rows: Lines, near: list[WideTable]) -> None:
     above = [
         a.bottom for a in others if a.bottom < body.top and a.right >= left and a.left <= body.right
     ]
-    top = max(max(above, default=-1) + 1, table.area.top - _TITLE_ROWS)
+    top = max(max(above, default=-1) + 1, _top_of_titles(table.area.top, rows))
     over = []
+    for labels in (table.columns, table.rows):  # As in "Incurred 12", "Incurred 24".
+        if (first := age(next(iter(labels.values())))) and words.measure(first.before):
+            table.titles += [first.before] * (len(first.before) > 2)
     for row in range(body.top, top - 1, -1):
         if row in table.below.values() and row != body.top:
             continue
@@ -187,7 +191,15 @@ def _describe(table: WideTable, rows: Lines, near: list[WideTable]) -> None:
     table.development_title = " ".join(filter(words.names_lag, over)) or " ".join(
         text for text in over if words.simplified(text) in ("months", "quarters")
     )
-    table.measure = next(filter(None, map(words.measure, table.titles)), None)
+    table.measure = words.measure_of_titles(table.titles)
+
+
+def _top_of_titles(top: int, rows: Lines) -> int:
+    """A heading that starts the sheet may be longer than the titles between two tables."""
+    heading = (cell for row in range(top) for cell in rows.get(row, {}).values())
+    if top <= 3 * _TITLE_ROWS and all(rough_number(cell) is None for cell in heading):
+        return 0
+    return top - _TITLE_ROWS
 
 
 def _is_words(cell: Cell) -> bool:
@@ -204,6 +216,10 @@ def _is_transposed(table: WideTable) -> bool:
     if _counts_development(down) != _counts_development(across):
         return _counts_development(down)
     corner = str(table.sheet.get(table.header_row, table.label_column))
+    sides = re.split(r"[\\/]", corner)
+    if len(sides) == 2 and words.names_lag(sides[0]) and words.names_origin(sides[1]):
+        table.could_be_turned = "/" in corner  # Only "rows \ columns" is a firm custom.
+        return not table.could_be_turned
     origin_above = any(
         words.names_origin(str(table.sheet.get(table.header_row - 1, j))) for j in table.columns
     )

@@ -1,5 +1,6 @@
 """The tables of a file, and the choice among them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -9,28 +10,31 @@ import pandas as pd
 from reserving.errors import InputError, listing
 from reserving.files import InputFile
 from reserving.io import words
+from reserving.io.basis import basis_of_numbers
 from reserving.io.blocks import bare_table, find_wide
-from reserving.io.columns import named_column
 from reserving.io.frames import frame_sheet
-from reserving.io.headers import find_header, first_rows
-from reserving.io.joined import with_joined_labels
+from reserving.io.joined import with_joined_labels, with_numbered_parts
 from reserving.io.load import load_sheets
-from reserving.io.long import find_long
+from reserving.io.long_search import find_long
+from reserving.io.not_found import nothing_found
 from reserving.io.options import ReadOptions
-from reserving.io.sheets import Area, Sheet, quoted
+from reserving.io.sheets import Area, Sheet
 from reserving.io.table import Table
-from reserving.io.template import ABOUT, PAYMENTS, is_template
+from reserving.io.template import PAYMENTS, is_template
+from reserving.io.where import find_wide_where
 from reserving.io.wide import WideTable
 from reserving.io.workings import are_copies, mark_twins, mark_workings, merge_twins
 
 NOT_AMOUNTS = ("counts", "payment counts", "exposure", "premium", "workings")
+NOT_PAID = ("incurred", "outstanding", "ultimate")
 Source = str | PathLike[str] | pd.DataFrame
 
 
 class Book:
     """A file or DataFrame, loaded once."""
 
-    def __init__(self, source: Source, options: ReadOptions) -> None:
+    def __init__(self, source: Source, options: ReadOptions, kept: Sequence[str] = ()) -> None:
+        """`kept` are the names of other columns that the caller will ask for."""
         self.options = options
         self.source = None
         if isinstance(source, pd.DataFrame):
@@ -44,6 +48,8 @@ class Book:
                 f"A {type(source).__name__} cannot be read. Give a file's path or a DataFrame, "
                 "or pass an array to rs.Triangle."
             )
+        named = [*filter(None, (options.origin, options.development)), *(options.where or ())]
+        self.sheets = [with_numbered_parts(sheet, [*named, *kept]) for sheet in self.sheets]
         if not any(sheet.columns for sheet in self.sheets):
             name = self.source.path.name if self.source else "The DataFrame"
             raise InputError(f"{name} is empty. Check that it is the right one.")
@@ -92,8 +98,11 @@ class Book:
 
     def tables(self, sheet: Sheet, area: Area | None = None) -> list[Table]:
         """Every table in a sheet or range, whatever it measures."""
-        long = find_long(sheet.within(area) if area else sheet, self.options)
-        if self.options.names_columns:
+        options, part = self.options, sheet.within(area) if area else sheet
+        long = find_long(part, options)
+        if options.where and not (long or options.origin or options.development or options.value):
+            return [*find_wide_where(part, options)]
+        if options.names_columns:
             return [*long]
         if long:  # A pivot table may stand beside it.
             taken = range(long[0].area.left, long[0].area.right + 1)
@@ -126,7 +135,7 @@ class Book:
         if errors and not (found and self.options.names_columns):
             raise errors[0]
         if not found:
-            raise self._nothing_found(sheets, area)
+            raise nothing_found(sheets, area, self.options, is_template=self.is_template)
         return found
 
     def candidates(self, tables: list[Table]) -> list[Table]:
@@ -138,6 +147,8 @@ class Book:
         shown = [table for table in shown if table.sheet not in taken] or shown
         amounts = [table for table in shown if measure_of(table) not in NOT_AMOUNTS]
         others = [table for table in shown if table.measure != "workings" or self.options.range]
+        if len(amounts) == 1 and not measure_of(amounts[0]) and not self.options.exposure:
+            amounts = [table for table in shown if table in amounts or _may_be_a_class(table)]
         found = merge_twins(amounts or others)
         return found[:1] if self.options.range and are_copies(found) else found
 
@@ -153,29 +164,6 @@ class Book:
             f"If one of these is meant, pick it:{lines}"
         )
 
-    def _nothing_found(self, sheets: list[Sheet], area: Area | None) -> InputError:
-        used = [each for each in sheets if each.columns and each.name != ABOUT] or sheets
-        place = used[0].place() if len(used) == 1 else self.file
-        if self.is_template and used[0].name == PAYMENTS and not self.options.names_columns:
-            return InputError(f"{place} holds no payments. Fill them in from cell B2.")
-        rows = first_rows(used[0].within(area) if area else used[0]).values()
-        header = [str(cell) for cell in max(rows, key=len, default={}).values()]
-        for name in filter(
-            None, (self.options.origin, self.options.development, self.options.value)
-        ):
-            named_column(header, name, place)
-        if find_header(used[0], self.options):
-            return InputError(
-                f"{place} names its origins and developments, but has no column of amounts with "
-                "several rows for an origin. Check its rows, and name the amounts with --value."
-            )
-        return InputError(
-            f"{place}{f', {area}' if area else ''}: no triangle was found. A wide one needs "
-            "periods in a row above the amounts and in a column beside them; see --range. "
-            "A long one needs a row of names; give --origin, --development and --value"
-            + (f" from: {listing(map(quoted, header), 12)}." if len(header) > 2 else ".")
-        )
-
 
 def measure_of(table: Table) -> str | None:
     """What a table holds, by its own titles or else by its sheet's name."""
@@ -185,6 +173,14 @@ def measure_of(table: Table) -> str | None:
     if by_sheet in NOT_AMOUNTS and table.measure == "amount" and "value" in table.choice:
         return table.measure
     return by_sheet if by_sheet not in (None, "identifier", "ratios") else None
+
+
+def _may_be_a_class(table: Table) -> bool:
+    """'Asbestos exposures' is a class of business, to judge by numbers that develop."""
+    if not isinstance(table, WideTable) or measure_of(table) != "exposure":
+        return False
+    grid = table.rough_grid()
+    return basis_of_numbers(grid.T if table.transposed else grid) is not None
 
 
 def title_of(table: Table) -> str:

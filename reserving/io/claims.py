@@ -4,12 +4,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from reserving.core.arrays import FloatArray
+from reserving.core.arrays import BoolArray, FloatArray, IntArray
 from reserving.errors import InputError
-from reserving.io.axes import Labels, Layout, require_labels, style_of
+from reserving.io.axes import require_labels, style_of
 from reserving.io.axis import periods_of, require_few_periods
 from reserving.io.future import as_of_date
 from reserving.io.grains import grain_name
+from reserving.io.layout import Labels, Layout
 from reserving.io.options import GRAINS, ReadOptions
 from reserving.text import plural
 from reserving.triangle.labels import LENGTHS, Period, days_in, standard_label
@@ -56,6 +57,13 @@ def arrange_summed(
     ]
     if not kept.all():
         notes.append(f"{plural(int((~kept).sum()), 'row')} dated after that went unused.")
+    notes += _early_origin_warnings(origins, starts, kept, origin_months)
+    if end.month - max(ends).month > _longest_silence(ends):
+        notes.append(
+            f"Warning: the rows stop in {standard_label(max(ends).month, 1)}, and nothing was "
+            f"taken to be paid from then to {options.as_of}. If the rows end early, the reserve is "
+            "too low: give an earlier --as-of."
+        )
     return Layout(
         np.where(kept, starts - first, 0),
         np.where(kept, columns, -1),
@@ -66,6 +74,42 @@ def arrange_summed(
         start + months - 1,
         tuple(notes),
     )
+
+
+def _longest_silence(dates: list[Period]) -> float:
+    """The most months that could pass without a row, to judge by the usual time between rows."""
+    months = sorted({each.month for each in dates})
+    return 2 * float(np.median(np.diff(months))) if len(months) > 1 else 12
+
+
+def _early_origin_warnings(
+    origins: Labels, starts: IntArray, kept: BoolArray, months: int
+) -> list[str]:
+    used = np.unique(starts[kept])
+    for gap in np.flatnonzero(np.diff(used) > max(len(used), 60 // months))[:1]:
+        label = origins.distinct[origins.codes[np.argmax(starts == used[gap])]]
+        return [
+            f"Warning: {origins.where(label)}: the origin {label} is long before the next one. "
+            "If it is mistyped, correct it."
+        ]
+    return []
+
+
+def _require_no_stray_date(payments: Labels, ends: list[Period], months: int) -> None:
+    """One date typed into the future would move the valuation, and erase most of the reserve."""
+    paid = np.sort(payments.spread([each.month for each in ends]))
+    tail = paid[-2 - len(paid) // 100 :]
+    for gap in np.flatnonzero(np.diff(tail) > 3 * _longest_silence(ends))[:1]:
+        last, stray = int(tail[gap]), int(tail[gap + 1])
+        if stray // months > last // months:
+            label = next(
+                a for a, b in zip(payments.distinct, ends, strict=True) if b.month == stray
+            )
+            raise InputError(
+                f"{payments.where(label)}: {label} is {stray - last} months after the other rows, "
+                f"which stop in {standard_label(last, 1)}. Correct it, or give the valuation "
+                "with --as-of."
+            )
 
 
 def _length(labels: Labels, date_order: str) -> int:
@@ -114,6 +158,7 @@ def _valuation(
                 f"--as-of {options.as_of} is over a year after the last row. Give an earlier one."
             )
         return end
+    _require_no_stray_date(payments, ends, months)
     last = max(ends)
     month = last.month // months * months + months - 1
     days = [each.month * 31 + each.day for each in sorted(set(ends))[-20:]]

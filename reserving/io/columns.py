@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from reserving.errors import InputError, listing
+from reserving.io.axis import is_label
 from reserving.io.options import ReadOptions
 from reserving.io.sheets import quoted
 from reserving.io.words import names_lag, role, same_name, simplified
@@ -57,6 +58,10 @@ def axis_columns(header: Sequence[str], options: ReadOptions, place: str) -> tup
     developments = (dates or lags) if options.grain else (lags or dates)
     explicit = [index for index in developments if "lag" in simplified(header[index]).split()]
     developments = explicit or developments or [i for i in having("period") if i not in origins]
+    if not developments and sum(map(is_label, header)) > 2:
+        raise InputError(
+            f"{place} is laid out wide, and --origin is for long tables. Leave it out."
+        )
     origin, development = (
         _one(origins, header, "origin", place),
         _one(developments, header, "development", place),
@@ -71,7 +76,11 @@ def value_columns(
 ) -> list[int]:
     """The columns that could hold the amounts: those named so, else any unnamed numbers."""
     free = {i: role(name) for i, name in enumerate(header) if i not in taken and name}
-    for roles in (AMOUNTS, (None,), ("payment counts", "counts", "ultimate")):
+    # "Claims" may be their number, and case reserves are seldom a table's only amounts.
+    vague = [i for i in free if simplified(header[i]) in ("claim", "claims")]
+    vague += [i for i, each in free.items() if each == "outstanding"]
+    sure = any(each in AMOUNTS and i not in vague and is_numeric(i) for i, each in free.items())
+    for roles in (AMOUNTS if sure else (*AMOUNTS, None), ("payment counts", "counts", "ultimate")):
         if found := [i for i, each in free.items() if each in roles and is_numeric(i)]:
             return found
     return []

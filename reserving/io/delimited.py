@@ -16,6 +16,7 @@ from typing import NamedTuple
 from reserving.errors import InputError
 from reserving.io.numbers import rough_number
 from reserving.io.sheets import Lines, Sheet, require_few_cells, trimmed
+from reserving.io.spaced import with_gaps_marked
 
 MAX_TEXT_BYTES = 2_000_000_000
 _SAMPLE = 1 << 18
@@ -58,6 +59,8 @@ def sniff(path: Path, *, encoding: str | None = None) -> Dialect:
     named = marked or encoding or _unmarked_utf16(start)
     chosen = named or "utf-8"
     if (stubborn := _undecodable(path, chosen)) is not None:
+        if not named:
+            _require_one_encoding(path, stubborn)
         chosen = chosen if named else _code_page(stubborn)
         if named or _undecodable(path, chosen) is not None:
             raise InputError(
@@ -106,6 +109,17 @@ def _undecodable(path: Path, encoding: str) -> bytes | None:
                 return chunk or last
             if not (last := chunk):
                 return None
+
+
+def _require_one_encoding(path: Path, sample: bytes) -> None:
+    """In UTF-8 with a stray byte, any one encoding would spell the same word in two ways."""
+    text = sample.decode("utf-8", errors="replace")
+    if len(re.findall("[À-ÿ]", text)) > 2 * text.count("\ufffd"):
+        line = next(each for each in text.splitlines() if "\ufffd" in each)
+        raise InputError(
+            f"{path.name} is UTF-8 text, but for the line '{line[:60]}'. Type that line again, "
+            "or give --encoding."
+        )
 
 
 def _code_page(sample: bytes) -> str:
@@ -169,11 +183,10 @@ def _numbers_between_spaces(line: str) -> bool:
 def fields_of(path: Path, dialect: Dialect) -> Iterator[list[str]]:
     """The fields of each row."""
     with _opened(path) as file, io.TextIOWrapper(file, dialect.encoding, newline="") as text:
-        reader = csv.reader(
-            islice(text, dialect.skip_lines, None),
-            delimiter=dialect.separator,
-            skipinitialspace=True,
-        )
+        lines: Iterator[str] = islice(text, dialect.skip_lines, None)
+        if dialect.separator == " ":
+            lines = with_gaps_marked(lines)
+        reader = csv.reader(lines, delimiter=dialect.separator, skipinitialspace=True)
         read = 0
         try:
             for fields in reader:

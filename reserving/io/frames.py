@@ -21,6 +21,8 @@ def frame_sheet(frame: pd.DataFrame) -> Sheet:
     levels = range(index.nlevels if all_labels or not numbered else 0)
     depth = 0 if unlabelled else frame.columns.nlevels
     lines = [[*[None] * (depth - 1), index.names[k], *index.get_level_values(k)] for k in levels]
+    if all_labels and len(lines) == depth == 1 and index.name and frame.columns.name:
+        lines[0][0] = f"{index.name} \\ {frame.columns.name}"
     for k, name in enumerate(frame.columns):
         lines.append([*(name if depth > 1 else [name] * depth), *frame.iloc[:, k].tolist()])
     columns: Lines = {

@@ -7,9 +7,9 @@ import numpy as np
 
 from reserving.core.arrays import BoolArray, FloatArray, IntArray
 from reserving.errors import InputError
-from reserving.io.axes import Layout
 from reserving.io.axis import plain
 from reserving.io.grains import calendar_of
+from reserving.io.layout import Layout
 from reserving.text import plural
 from reserving.triangle.labels import (
     DATE_ORDERS,

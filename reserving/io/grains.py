@@ -6,7 +6,7 @@ import numpy as np
 
 from reserving.core.arrays import BoolArray, FloatArray, IntArray
 from reserving.errors import InputError
-from reserving.io.axes import Layout
+from reserving.io.layout import Layout
 from reserving.triangle.periods import steps_from_months
 
 _RATIOS = (2, 3, 4, 6, 12)

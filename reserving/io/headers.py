@@ -1,5 +1,6 @@
 """The row of names over a long table, and the titles above it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -25,6 +26,14 @@ def names_in(cells: dict[int, Cell]) -> list[str]:
 def texts_above(sheet: Sheet, top: int) -> list[str]:
     lines = [cells.values() for row, cells in first_rows(sheet).items() if row < top]
     return [cell for line in lines[::-1] for cell in line if isinstance(cell, str)]
+
+
+def header_with(sheet: Sheet, names: Sequence[str]) -> tuple[int, int, list[str]] | None:
+    """The first row that has every name, its first column and its cells."""
+    for row, cells in first_rows(sheet).items():
+        if all(any(words.same_name(name, cell) for cell in cells.values()) for name in names):
+            return row, min(cells), names_in(cells)
+    return None
 
 
 def find_header(sheet: Sheet, options: ReadOptions) -> tuple[int, int, list[str]] | None:

@@ -1,30 +1,21 @@
 """Long tables: a row for each cell of the triangle, or for each single payment."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 
 from reserving.core.arrays import FloatArray, IntArray
-from reserving.errors import InputError, listing
+from reserving.errors import InputError
 from reserving.io import words
-from reserving.io.axes import Labels
-from reserving.io.axis import is_label, plain
-from reserving.io.columns import axis_columns, find_column, named_column, value_columns
-from reserving.io.headers import find_header, texts_above
-from reserving.io.numbers import is_blank, rough_number
-from reserving.io.options import ReadOptions
-from reserving.io.runs import kinds
-from reserving.io.sheets import Area, Cell, Sheet, quoted
+from reserving.io.layout import Labels
+from reserving.io.sheets import Cell, quoted
 from reserving.io.table import Records, Side, Table
-from reserving.text import plural
-from reserving.triangle.labels import readings
 
-_SAMPLE = 60
 _SINGLE_PAYMENTS = (
-    "If the rows are single payments with dates, sum them with --grain year, quarter or month."
+    "If the rows are single payments, --grain year, quarter or month sums them; it needs the date "
+    "or calendar period of each, not its lag."
 )
 
 
@@ -36,6 +27,10 @@ class LongTable(Table):
     development: int
     value: int
     """These three are positions in the header."""
+    texts: dict[str, list[str]] = field(default_factory=dict)
+    """The values of each other column that has only a few."""
+    is_grouped: bool = False
+    """Whether each origin is named in its first row only, as merged cells leave it."""
 
     @property
     def layout(self) -> str:
@@ -52,14 +47,23 @@ class LongTable(Table):
     def with_value(self, index: int) -> Self:
         name = self.header[index]
         titles = [name, *self.titles[1:]]
-        return replace(self, value=index, titles=titles, measure=words.measure(name))
+        views = [text for text in titles[1:] if words.measure(text) in words.VIEWS]
+        return replace(
+            self, value=index, titles=titles, measure=words.measure_of_titles([name, *views])
+        )
+
+    def origins(self) -> list[Cell | None]:
+        cells = self.column(self.origin)
+        for k in range(1, len(cells)) if self.is_grouped else ():
+            cells[k] = cells[k - 1] if cells[k] is None else cells[k]
+        return cells
 
     def records(self) -> Records:
         def place(column: int) -> Any:
             return lambda index: self.sheet.place(self.rows[index], self.area.left + column)
 
         return Records(
-            Labels.of("origin", self.column(self.origin), place(self.origin)),
+            Labels.of("origin", self.origins(), place(self.origin)),
             Labels.of("development", self.column(self.development), place(self.development)),
             self.column(self.value),
             place(self.value),
@@ -75,7 +79,7 @@ class LongTable(Table):
     def side(self, name: str) -> Side:
         """One of the sides, with its cells."""
         column = self.area.left + self.header.index(name)
-        origins: list[Hashable] = list(self.column(self.origin))
+        origins: list[Hashable] = list(self.origins())
         return Side(name, self.sheet, origins, [(row, column) for row in self.rows])
 
     def repeat_advice(self, first: int, second: int) -> str:
@@ -83,7 +87,11 @@ class LongTable(Table):
         flags = []
         for index, name in enumerate(self.header):
             cells = [self.sheet.get(self.rows[k], self.area.left + index) for k in (first, second)]
-            if name and cells[0] != cells[1] and words.role(name) in (None, "identifier"):
+            if (
+                name
+                and cells[0] != cells[1]
+                and (words.role(name) in (None, "identifier") or self.texts.get(name))
+            ):
                 flags += [f"--where {quoted(f'{name}={cells[0]}')}"] * (index != self.value)
         if not flags:
             return f"Remove one of them. {_SINGLE_PAYMENTS}"
@@ -91,110 +99,6 @@ class LongTable(Table):
             f"If the table holds several triangles, pick one, as with {' '.join(flags[:4])}. "
             f"{_SINGLE_PAYMENTS}"
         )
-
-
-def find_long(sheet: Sheet, options: ReadOptions) -> list[LongTable]:
-    """A sheet's long table, once for each of the columns that could hold the amounts."""
-    found = find_header(sheet, options)
-    if found is None:
-        return []
-    top, left, header = found
-    origin, development = axis_columns(header, options, sheet.place())
-    axes = [sheet.columns[left + index] for index in (origin, development)]
-    if not all(_mostly_labels(cells, top) for cells in axes) and not options.names_columns:
-        return []
-
-    def is_numeric(index: int) -> bool:
-        cells = (c for row, c in sheet.columns.get(left + index, {}).items() if row > top)
-        sample = list(islice((cell for cell in cells if not is_blank(cell)), _SAMPLE))
-        numbers = (rough_number(cell) is not None or str(cell)[0] in "#=" for cell in sample)
-        return 2 * sum(numbers) > len(sample)
-
-    names = (options.counts, options.exposure, *(options.where or ()))
-    taken = [origin, development, *(find_column(header, n, sheet.place()) for n in names if n)]
-    if options.value:
-        values = [named_column(header, options.value, sheet.place())]
-    else:
-        values = value_columns(header, [each for each in taken if each is not None], is_numeric)
-    notes: list[str] = []
-    rows = _data_rows(sheet, top, [left + i for i in (origin, development, *values)], notes)
-    if not values or not rows or _is_summary_by_origin(axes, rows, options):
-        return []
-    rows = _matching(sheet, left, header, rows, options)
-    titles = [str(cell) for cell in (options.where or {}).values()] + texts_above(sheet, top)
-    table = LongTable(
-        sheet=sheet,
-        area=Area(top, left, rows[-1], left + len(header) - 1),
-        titles=["", *titles],
-        development_title=header[development],
-        notes=notes,
-        header=header,
-        rows=rows,
-        origin=origin,
-        development=development,
-        value=values[0],
-    )
-    return [table.with_value(index) for index in values]
-
-
-def _mostly_labels(cells: dict[int, Cell], top: int) -> bool:
-    sample = [cell for row, cell in islice(cells.items(), 2 * _SAMPLE) if row > top]
-    return 2 * sum(map(is_label, sample)) > len(sample)
-
-
-def _is_summary_by_origin(
-    axes: list[dict[int, Cell]], rows: list[int], options: ReadOptions
-) -> bool:
-    """One row for each origin, with its age, is a table of results."""
-    if options.names_columns or options.grain or len(rows) > 1000:
-        return False
-    return len({axes[0].get(row) for row in rows}) == len(rows)
-
-
-def _data_rows(sheet: Sheet, top: int, columns: list[int], notes: list[str]) -> list[int]:
-    """The rows below the header, less units, totals, repeated headers and footnotes."""
-    origins, developments, *values = (sheet.columns.get(column, {}) for column in columns)
-    rows = set(origins).union(developments, *values)
-    totals: set[int] = set()
-    for cells in (origins, developments):
-        texts = {c for c in set(cells.values()) if isinstance(c, str) and not readings(c)}
-        summaries = {text for text in texts if words.is_summary(text)}
-        totals.update(row for row, cell in cells.items() if cell in summaries and row > top)
-    unlabelled = [row for row in rows if row not in origins and row not in developments]
-    for row in unlabelled:
-        texts = {str(cells[row]) for cells in sheet.columns.values() if row in cells}
-        if row > top and any(map(words.is_summary, texts)):
-            totals.add(row)
-        elif row > top:
-            break  # It is refused later, by its place.
-    has_units = not any(
-        kinds(cell := cells.get(top + 1)) or rough_number(cell) is not None
-        for cells in (origins, developments, *values)
-    )
-    if totals:
-        notes.append(f"{plural(len(totals), 'row')} of totals in the table went unused.")
-    return [
-        row
-        for row in sorted(rows - totals)
-        if row > top + has_units
-        and origins.get(row, row) != origins.get(top)
-        and (row in developments or any(row in cells for cells in values))
-    ]
-
-
-def _matching(
-    sheet: Sheet, left: int, header: list[str], rows: list[int], options: ReadOptions
-) -> list[int]:
-    for name, wanted in (options.where or {}).items():
-        cells = sheet.columns[left + named_column(header, name, sheet.place())]
-        present = dict.fromkeys(cells.get(row, "") for row in rows)
-        same = {cell for cell in present if words.same_name(plain(wanted), plain(cell))}
-        if not same:
-            raise InputError(
-                f"{sheet.place()}: no row has {name}={wanted}. Use one of: {listing(present, 12)}."
-            )
-        rows = [row for row in rows if cells.get(row, "") in same]
-    return rows
 
 
 def by_origin(origins: Sequence[Hashable], rows: IntArray, values: FloatArray) -> FloatArray:

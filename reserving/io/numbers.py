@@ -18,6 +18,7 @@ Place = Callable[[int], str]
 _NOT_AVAILABLE = frozenset(
     {"", ".", "..", "...", "…", "na", "n/a", "n.a.", "n.a", "nan", "<na>", "null", "none", "\\n"}
     | {"#n/a", "#na", "#nv", "#n/d", "#n/b", "#i/t", "#saknas!", "#puuttuu!", "#н/д"}
+    | {"xxx", "xxxx"}
 )
 _CURRENCY = (
     r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺₪₫₱฿₦₴円元]|S?Fr\.?|[Kk]r\.?|zł|Kč|Ft|Rs\.?|Rp|RM|R|lei|"
@@ -50,6 +51,10 @@ def is_dash(cell: object) -> bool:
     return isinstance(cell, str) and len(cell) < 12 and _DASH.fullmatch(cell) is not None
 
 
+def is_currency(text: str) -> bool:
+    return re.fullmatch(_CURRENCY, text) is not None
+
+
 def is_blank(cell: object) -> bool:
     """Empty, a dash, or a way of writing "not available"."""
     return cell is None or (
@@ -76,16 +81,16 @@ def parse_number(text: str, decimal: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def rough_number(cell: object) -> float | None:
-    """A cell's value under either decimal mark: enough to tell numbers from words."""
+def rough_number(cell: object, mark: str = ".") -> float | None:
+    """A cell's value under this decimal mark, or else the other: enough to tell it from words."""
     if isinstance(cell, int | float):
         return cell
     if not isinstance(cell, str):
         return None
-    if _PLAIN.fullmatch(cell):
+    if mark == "." and _PLAIN.fullmatch(cell):
         return float(cell)
-    value = parse_number(cell, ".")
-    return parse_number(cell, ",") if value is None else value
+    value = parse_number(cell, mark)
+    return parse_number(cell, "," if mark == "." else ".") if value is None else value
 
 
 def decimal_mark(
@@ -154,6 +159,21 @@ def _only_thousands_fit(cells: Sequence[Cell | None], doubtful: list[str]) -> bo
         return False
     padded = any(re.search(r"[.,][0-9]{2}0", text) for text in doubtful)
     return padded or (len(bare) >= 2 and len(doubtful) >= 10)
+
+
+def require_no_lost_thousands(cells: Sequence[Cell | None], place: Place) -> None:
+    """Excel in another country's settings turns 1.234 into a fraction, but leaves 1.234.567."""
+    stored = [(index, cell) for index, cell in enumerate(cells) if isinstance(cell, float)]
+    fraction = next((index for index, cell in stored if round(cell, 2) != cell), None)
+    if fraction is None or any(abs(cell) >= 1000 or round(cell, 3) != cell for _, cell in stored):
+        return
+    for cell in cells:
+        if isinstance(cell, str) and abs(rough_number(cell) or 0) >= 1000:
+            raise InputError(
+                f"{place(fraction)} holds the number {cells[fraction]}, while amounts such as "
+                f"'{cell}' are text. Its thousands mark may have been taken for a decimal mark. "
+                "Import the data again, or give --decimal to take the cells as they are."
+            )
 
 
 def checked_mark(decimal: str | None) -> Mark | None:

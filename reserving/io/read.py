@@ -45,7 +45,7 @@ def read_triangle(
     - `sheet`, `range` ("B4:L13"): where the amounts are, if there are several triangles.
     - `counts`, `exposure`: a sheet, a range or a column's name. False reads without them.
     - `origin`, `development`, `value`: the columns of a long table.
-    - `where`: the rows to use from a long table, as {"line": "motor"}.
+    - `where`: the rows to use, by their value in a column, as {"line": "motor"}.
     - `grain`, `development_grain`: the periods to sum dated rows to, or that plain numbers mean.
     - `as_of`: the valuation, as an origin's label or a date. Later cells are left out.
     - `transposed`: origins are the columns, where the labels do not show it.

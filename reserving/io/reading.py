@@ -11,13 +11,15 @@ from reserving.errors import InputError, listing
 from reserving.io import words
 from reserving.io.amounts import Amounts, Numbers, past_values, read_amounts
 from reserving.io.basis import WORDS, basis_of_numbers, choose_basis, first_stated
-from reserving.io.book import NOT_AMOUNTS, Book, measure_of
+from reserving.io.book import NOT_AMOUNTS, NOT_PAID, Book, measure_of
 from reserving.io.claims import summed
 from reserving.io.counts import counts_grid, find_counts
+from reserving.io.doubts import empty_corner_warnings, mixture_notes, repeat_warnings
 from reserving.io.exposure import exposure_values, find_exposure
 from reserving.io.future import as_of_diagonal, blank_future, valuation_warnings
 from reserving.io.grains import calendar_of, steps_of
 from reserving.io.headers import find_header
+from reserving.io.long import LongTable
 from reserving.io.options import ReadOptions
 from reserving.io.table import Table
 from reserving.io.wide import WideTable
@@ -25,7 +27,11 @@ from reserving.text import plural
 from reserving.triangle import Triangle
 from reserving.triangle.segments import FULL_SQUARE
 
-_OTHER_VIEWS = ("incurred", "outstanding", "ultimate")
+_IN_WORDS = {
+    "workings": "factors or ratios",
+    "outstanding": "case reserves",
+    "ultimate": "ultimates",
+}
 
 
 def read_table(book: Book, table: Table, others: list[Table]) -> Triangle:
@@ -38,13 +44,20 @@ def read_table(book: Book, table: Table, others: list[Table]) -> Triangle:
     notes += [*table.sheet.notes, *_found_notes(book, table, others)]
     amounts = read_amounts(table, options, parser)
     notes += amounts.layout.notes
+    if isinstance(table, LongTable):
+        notes += mixture_notes(table.texts, table.sheet.place())
+        if amounts.is_summed:
+            notes += repeat_warnings(map(table.column, range(len(table.header))), amounts.values)
     if isinstance(table, WideTable) and table.could_be_turned and not book.is_template:
         notes.append(_orientation_note(amounts.grid))
     _require_no_ultimates(table, amounts)
-    cumulative = table_basis(options, table, amounts, notes)
+    single = amounts.is_summed and _are_single_payments(amounts)
+    cumulative = table_basis(options, table, amounts, single, notes)
+    notes += _measure_warnings(table, cumulative)
     past, valuation = past_cells(options, table, amounts, cumulative, notes)
     notes += valuation_warnings(table.titles, amounts.layout, past) if valuation is None else []
     grid = past_values(amounts, past, cumulative, options, notes)
+    notes += empty_corner_warnings(grid, amounts.layout, cumulative)
     alone = _is_alone(book, table)
     with _with_way_out("--no-counts"):
         counts = _counts(book, table, amounts, cumulative, past, parser, alone)
@@ -99,16 +112,20 @@ def _found_notes(book: Book, table: Table, others: list[Table]) -> list[str]:
         notes.append(f"Triangles on hidden sheets ({names}) were passed over. See --sheet.")
     if len(others) > len(passed):
         notes.insert(0, f"The amounts were read from {table.place}.")
-    measure = measure_of(table)
+    return notes
+
+
+def _measure_warnings(table: Table, cumulative: bool) -> list[str]:
+    measure, notes = measure_of(table), []
+    if measure is None and cumulative and words.names_incurred(table.sheet.name or ""):
+        measure = "incurred"
     if measure == "incurred":
         notes.append(
             "Warning: these amounts seem to be incurred, not paid. If so, the reserve is only "
             "what is still to be incurred, and the case reserves come on top."
         )
-    elif measure in (*NOT_AMOUNTS, "outstanding"):
-        what = {"workings": "factors or ratios", "outstanding": "case reserves"}.get(
-            measure, measure
-        )
+    elif measure in (*NOT_AMOUNTS, *NOT_PAID):
+        what = _IN_WORDS.get(measure, measure)
         notes.append(f"Warning: these numbers seem to be {what}, but were read as payments.")
     return notes
 
@@ -132,12 +149,14 @@ def _is_alone(book: Book, table: Table) -> bool:
         long = [sheet for sheet in book.sheets if find_header(sheet, book.options)]
         return len(long) == 1 and not book.is_shared
     found = [each for sheet in book.sheets if not sheet.hidden for each in book.wide_tables(sheet)]
-    rivals = [each for each in found if measure_of(each) not in (*NOT_AMOUNTS, *_OTHER_VIEWS)]
+    rivals = [each for each in found if measure_of(each) not in (*NOT_AMOUNTS, *NOT_PAID)]
     return len([each for each in rivals if not words.names_incurred(each.sheet.name or "")]) <= 1
 
 
-def table_basis(options: ReadOptions, table: Table, amounts: Amounts, notes: list[str]) -> bool:
-    """Whether the amounts are cumulative."""
+def table_basis(
+    options: ReadOptions, table: Table, amounts: Amounts, single: bool, notes: list[str]
+) -> bool:
+    """Whether the amounts are cumulative. `single` is whether summed rows are single payments."""
     flag = options.cumulative
     texts = [*table.titles, table.sheet.name or "", PurePath(table.sheet.file).stem]
     if flag is None and table.shown_basis:
@@ -145,9 +164,18 @@ def table_basis(options: ReadOptions, table: Table, amounts: Amounts, notes: lis
         return table.shown_basis[0]
     if not amounts.is_summed:
         return choose_basis(flag, texts, amounts.grid, table.place, notes)
+    if words.names_report(table.development_title):
+        notes.append(
+            f"Warning: the amounts are placed by '{table.development_title}', not by when they "
+            "were paid, so the reserve is only for claims not yet reported. See --development."
+        )
     stated = first_stated(texts)
     cumulative = stated[0] if flag is None and stated else flag
-    if cumulative is None and words.names_valuation(table.development_title):
+    title = table.development_title
+    paid = single or words.names_payment(title)
+    if cumulative is None and (
+        words.names_valuation(title) or not paid or basis_of_numbers(amounts.grid)
+    ):
         cumulative = choose_basis(None, [], amounts.grid, table.place, notes)
     if not cumulative:
         notes += ["Each row was taken to be a payment, not a running total."] * (flag is None)
@@ -214,13 +242,17 @@ def _counts(
         return counts_grid(book, (table, found), amounts, cumulative, past, parser)
     if not amounts.is_summed or cumulative or book.options.counts is False:
         return None
-    # One row for each pair of periods is a finer triangle, and its rows are no payments.
-    origins, dates = amounts.records.origins, amounts.records.developments
-    pairs = len(np.unique(origins.codes * len(dates.distinct) + dates.codes))
-    if pairs == len(dates.codes) and 4 * pairs > len(origins.distinct) * len(dates.distinct):
+    if not _are_single_payments(amounts):
         return None
     parser.notes.append("Each row with an amount was counted as one payment. See --no-counts.")
     return summed(amounts.layout, (amounts.values != 0).astype(float))
+
+
+def _are_single_payments(amounts: Amounts) -> bool:
+    """One row for each pair of periods is a finer triangle, and its rows are no payments."""
+    origins, dates = amounts.records.origins, amounts.records.developments
+    pairs = len(np.unique(origins.codes * len(dates.distinct) + dates.codes))
+    return pairs < len(dates.codes) or 4 * pairs <= len(origins.distinct) * len(dates.distinct)
 
 
 def _used(

@@ -11,6 +11,7 @@ from reserving.triangle.labels import readings
 
 LONGEST_BREAK = 6
 """Rows without a label, such as totals and a title, that may stand between two runs."""
+_WIDEST_GAP = 3
 
 
 @lru_cache(1 << 14)
@@ -60,7 +61,7 @@ class Run:
 
 
 def runs_across(cells: dict[int, Cell]) -> list[Run]:
-    """The axes in a row. One may step over a single cell, which could be a mistyped label."""
+    """The axes in a row. One may step over a few empty cells, or one that could be mistyped."""
     runs: list[Run] = []
     for column, cell in cells.items():
         if not kinds(cell):
@@ -70,9 +71,13 @@ def runs_across(cells: dict[int, Cell]) -> list[Run]:
             run = runs[-2]
         if run and run.kinds & kinds(cell):
             restarts = len(run.labels) > 2 and plain(cell) == run.labels[run.first]
-            if (column == run.last + 1 and not restarts) or (
-                column == run.last + 2 and run.goes_on_with(cell, cells.get(column + 1))
-            ):
+            near = column == run.last + 2 or (
+                column <= run.last + _WIDEST_GAP + 1
+                and not any(j in cells for j in range(run.last + 1, column))
+            )
+            if column > run.last + 1:
+                restarts = not (near and run.goes_on_with(cell, cells.get(column + 1)))
+            if not restarts:
                 run.add(column, cell)
                 if run is not runs[-1]:
                     runs.pop()

@@ -1,18 +1,21 @@
 """Many triangles from one long table, or from the sheets of a workbook."""
 
+import re
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import asdict, fields, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 import pandas as pd
 
 from reserving.errors import InputError, listing
 from reserving.files import InputFile
 from reserving.io import words
-from reserving.io.book import Source, measure_of
+from reserving.io.book import NOT_PAID, Source, measure_of
 from reserving.io.columns import Columns, choose_columns, named_column
 from reserving.io.frames import frame_cell
 from reserving.io.options import ReadOptions
@@ -22,8 +25,6 @@ from reserving.io.segments_rows import Key, Rows, key_part
 from reserving.io.segments_stream import Column, Stream, open_table
 from reserving.text import plural
 from reserving.triangle.segments import Segment, Segments
-
-_NOT_PAID = ("incurred", "outstanding", "ultimate")
 
 
 def read_segments(
@@ -88,6 +89,14 @@ def _key_notes(found: list[Key], wanted: dict[Key, None] | None) -> Iterable[str
         yield f"Only the listed triangles are used: {len(found):,}."
     if absent := [key for key in wanted or () if key not in present]:
         yield f"Warning: the data lacks {plural(len(absent), 'listed triangle')}: {named(absent)}."
+    spellings = defaultdict(list)
+    for key in found:
+        spellings[re.sub(r"[\s.]", "", normalize("NFKC", str(key)).casefold())].append(key)
+    if alike := [named(keys) for keys in spellings.values() if len(keys) > 1]:
+        yield (
+            f"Warning: {listing(alike, 3, '; ')} differ only in spelling, but were kept as "
+            "separate triangles. If they are one, write its name in one way."
+        )
     totals = [key for key in found if any(words.is_summary(str(part)) for part in key)]
     if totals and len(found) > 1:
         yield (
@@ -123,14 +132,14 @@ def _columns(stream: Stream, by: list[int], options: ReadOptions) -> Columns:
     keys = [header[index] for index in by]
     roles = {name: words.role(name) for name in header if name not in keys}
     paid = [name for name, role in roles.items() if role in ("paid", "amount")]
-    if not options.value and len(paid) == 1 and set(roles.values()) & set(_NOT_PAID):
+    if not options.value and len(paid) == 1 and set(roles.values()) & set(NOT_PAID):
         options = replace(options, value=paid[0])
         notes.append(f"The amounts are those of the column '{paid[0]}'. See --value.")
     for name in (options.origin, options.development, options.value):
         if name and named_column(header, name, place) in by:
             raise InputError(f"'{name}' cannot also split the table. Take it out of --by.")
     columns = choose_columns(header, options, place, ignore=keys)
-    if roles[header[columns.value]] in _NOT_PAID:
+    if roles[header[columns.value]] in NOT_PAID:
         notes.append(
             f"Warning: '{header[columns.value]}' does not seem to hold payments. Each reserve is "
             "then only what is still to be added to that column."
@@ -145,13 +154,27 @@ def _sheets(source: Source, keys: dict[Key, None] | None, options: ReadOptions) 
     found, notes = list_triangles(source, **asdict(options)), []
     if keys is not None:
         found = [each for each in found if (key_part(each.name),) in keys]
-    elif paid := [each for each in found if measure_of(each.table) not in _NOT_PAID]:
+    elif paid := [each for each in found if measure_of(each.table) not in NOT_PAID]:
         if others := [f"'{each.name}'" for each in found if each not in paid]:
             notes.append(f"Left out, as not being payments: {listing(others)}.")
         found = paid
+    if keys is None and found and not found[0].book.is_template:
+        notes += _passed_over(found)
     files = [each.book.source for each in found[:1] if each.book.source]
     loaders = {key_part(each.name): partial(_read, each) for each in found}
     return Segments(loaders, ["segment"], notes, files)
+
+
+def _passed_over(found: list[Found]) -> list[str]:
+    """A class of business whose name sounds like counts or exposure must not vanish unsaid."""
+    used = {each.flags for each in found}
+    names = [
+        f"{table.flags} ({measure})"
+        for table in found[0].book.in_scope()
+        if (measure := measure_of(table)) in ("counts", "exposure", "premium")
+        if table.flags not in used and not table.sheet.hidden
+    ]
+    return [f"Not taken for triangles of amounts: {listing(names)}."] if names else []
 
 
 def _read(found: Found) -> Segment:

@@ -9,9 +9,9 @@ from reserving.core.arrays import BoolArray, FloatArray
 from reserving.errors import InputError
 from reserving.files import InputFile
 from reserving.io.amounts import Numbers, past_values, read_amounts
-from reserving.io.axes import Layout
 from reserving.io.claims import summed
 from reserving.io.grains import calendar_of, steps_of
+from reserving.io.layout import Layout
 from reserving.io.long import LongTable, by_origin
 from reserving.io.reading import past_cells, table_basis
 from reserving.io.segments_rows import Rows
@@ -28,8 +28,12 @@ class Grids:
         self.notes: list[str] = []
         table = _sum_of(rows)
         self.total = read_amounts(table, self.options, Numbers(self.options))
-        self.notes += self.total.layout.notes if not self.total.is_summed else [_summed_note(self)]
-        self.cumulative = table_basis(self.options, table, self.total, self.notes)
+        notes = self.total.layout.notes
+        if self.total.is_summed:
+            notes = (_summed_note(self), *(note for note in notes if note.startswith("Warning")))
+        self.notes += notes
+        single = self.total.is_summed and self._are_single_payments()
+        self.cumulative = table_basis(self.options, table, self.total, single, self.notes)
         self.steps = steps_of(self.total.layout, self.total.grid)
         self.calendar = calendar_of(self.total.grid.shape, self.steps)
         self.past, given = past_cells(self.options, table, self.total, self.cumulative, self.notes)
@@ -38,7 +42,11 @@ class Grids:
         self.valuation = given if given is not None else int(self.calendar[self.past].max())
         if given is None and not self.is_dense:
             self.valuation = self._usual_valuation()
-        self.counts_rows = self._rows_are_payments()
+        self.counts_rows = (
+            single
+            and not (self.cumulative or "counts" in rows.measures)
+            and self.options.counts is None
+        )
         if self.counts_rows:
             self.notes.append(
                 "Each row with an amount was counted as one payment. See --no-counts."
@@ -54,12 +62,8 @@ class Grids:
             reached.append(int(diagonals[np.concatenate(pairs)].max(initial=-1)))
         return sorted(reached)[len(reached) // 2]
 
-    def _rows_are_payments(self) -> bool:
-        if not self.total.is_summed or self.cumulative or self.options.counts is not None:
-            return False
-        if "counts" in self.rows.measures:
-            return False
-        # Segments that fill the pairs of dates are finer triangles, and their rows no payments.
+    def _are_single_payments(self) -> bool:
+        """Segments that fill the pairs of dates are finer triangles, and their rows no payments."""
         origins, dates = self.total.records.origins, self.total.records.developments
         for blocks in filter(None, self.rows.blocks):
             pairs = np.concatenate([block["pair"] for block in blocks])

@@ -1,6 +1,7 @@
 """The rows of a long table with many triangles, kept as a few numbers each."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Hashable, Sequence
 from typing import Any
 
@@ -12,6 +13,7 @@ from reserving.errors import InputError, listing
 from reserving.io import numbers, words
 from reserving.io.axis import is_label, plain
 from reserving.io.columns import Columns, named_column
+from reserving.io.doubts import MOST_TEXTS, few_texts, mixture_notes
 from reserving.io.options import ReadOptions
 from reserving.io.segments_stream import Column, Stream
 from reserving.io.sheets import Cell
@@ -22,7 +24,7 @@ Key = tuple[Hashable, ...]
 
 def key_part(cell: object) -> Hashable:
     """353 and '353' name one segment; '0353' and '353.0' name others."""
-    text = str(cell).strip()
+    text = unicodedata.normalize("NFC", str(cell).strip())
     return int(text) if re.fullmatch(r"0|[1-9][0-9]{0,14}", text) else text
 
 
@@ -58,8 +60,18 @@ class Rows:
             named_column(stream.header, name, stream.sheet.place()): wanted
             for name, wanted in (options.where or {}).items()
         }
+        used = {*by, *columns[:2], *self.measures.values(), *self._where}
+        # Only sums can hide what the other columns tell apart.
+        others = [
+            i for i, name in enumerate(stream.header) if name and i not in used and options.grain
+        ]
+        self._others: dict[int, dict[Cell | None, None]] = {index: {} for index in others}
+        self._first_line: int | None = None
         for lines, values in stream.chunks():
+            self._first_line = lines[0] if self._first_line is None else self._first_line
             self._add(lines, values)
+        texts = {stream.header[index]: few_texts(cells) for index, cells in self._others.items()}
+        self.notes += mixture_notes(texts, stream.sheet.place())
         if self._unused:
             self.notes.append(
                 f"{plural(len(self._unused), 'row')} of totals, headings or remarks went unused: "
@@ -77,6 +89,9 @@ class Rows:
         kept = self._chosen(lines, cells)
         if not kept.any():
             return
+        for index, seen in self._others.items():
+            if len(seen) <= MOST_TEXTS + 1:
+                seen.update(dict.fromkeys(Column.of(values(index)).only(kept).cells))
         lines, cells = lines[kept], {index: each.only(kept) for index, each in cells.items()}
         for index in self.by:
             for row in lines[cells[index].where(lambda cell: cell is None)][:1]:
@@ -113,6 +128,12 @@ class Rows:
         called_total = np.any([each.where(_is_summary) for each in cells.values()], axis=0)
         unused = origin.where(lambda cell: words.same_name(cell, heading) or _is_summary(cell))
         unused |= development.where(_is_summary) | (unlabelled & (called_total | (filled == 1)))
+        # Units under the header, and totals that have added up the labels too.
+        unused |= (
+            unlabelled & (lines == self._first_line) & ~cells[self.columns.value].where(_is_number)
+        )
+        labelled = origin.where(is_label) & development.where(is_label)
+        unused |= ~labelled & np.any([cells[index].where(_is_total) for index in self.by], axis=0)
         self._unused += lines[unused].tolist()
         kept = (filled > 0) & ~unused
         for index, wanted in self._where.items():
@@ -172,6 +193,14 @@ def _fault(cell: Cell | None, mark: str) -> str | None:
 
 def _is_summary(cell: Cell | None) -> bool:
     return isinstance(cell, str) and not cell[-1].isdigit() and words.is_summary(cell)
+
+
+def _is_total(cell: Cell | None) -> bool:
+    return isinstance(cell, str) and words.is_total(cell)
+
+
+def _is_number(cell: Cell | None) -> bool:
+    return numbers.rough_number(cell) is not None
 
 
 def _equal_to(wanted: object) -> Callable[[Cell | None], bool]:

@@ -11,11 +11,10 @@ import pandas as pd
 
 from reserving.core.arrays import IntArray
 from reserving.errors import InputError, listing
-from reserving.io import words
 from reserving.io.book import Book
 from reserving.io.delimited import Dialect, fields_of, sniff, unguarded
 from reserving.io.frames import frame_cell
-from reserving.io.headers import HEAD, find_header, first_rows, names_in, texts_above
+from reserving.io.headers import HEAD, find_header, header_with, texts_above
 from reserving.io.load import is_workbook
 from reserving.io.options import ReadOptions
 from reserving.io.sheets import Cell, Lines, Sheet
@@ -71,18 +70,10 @@ def open_table(source: Path | pd.DataFrame, names: Sequence[str], options: ReadO
     if isinstance(source, pd.DataFrame):
         return _frame(source)
     if is_workbook(source):
-        return _worksheet(Book(source, options), names)
+        return _worksheet(Book(source, options, names), names)
     if options.sheet or options.range:
         raise InputError(f"{source.name} is a text file. Leave out --sheet and --range.")
     return _text(source, sniff(source, encoding=options.encoding), names)
-
-
-def _header(sheet: Sheet, names: Sequence[str]) -> tuple[int, int, list[str]] | None:
-    """The first row that has every name, its first column and its cells."""
-    for row, cells in first_rows(sheet).items():
-        if all(any(words.same_name(name, cell) for cell in cells.values()) for name in names):
-            return row, min(cells), names_in(cells)
-    return None
 
 
 def _no_header(place: str, sheets: list[Sheet], names: Sequence[str]) -> InputError:
@@ -116,7 +107,7 @@ def _worksheet(book: Book, names: Sequence[str]) -> Stream:
     named, area = book.pointed_at()
     sheets = [named] if named else [each for each in book.sheets if not each.hidden]
     sheets = [each.within(area) if area else each for each in sheets]
-    found = [(each, start) for each in sheets if (start := _header(each, names))]
+    found = [(each, start) for each in sheets if (start := header_with(each, names))]
     if not found:
         raise _no_header(book.file, sheets, names)
     if len(found) > 1:
@@ -140,7 +131,7 @@ def _text(path: Path, dialect: Dialect, names: Sequence[str]) -> Stream:
             if (cell := _cell(field)) is not None:
                 head.setdefault(column, {})[row] = cell
     sheet = Sheet(path.name, None, head, separator=dialect.separator, notes=dialect.notes)
-    if (found := _header(sheet, names)) is None:
+    if (found := header_with(sheet, names)) is None:
         raise _no_header(path.name, [sheet], names)
     top, left, header = found
     width = left + len(header)

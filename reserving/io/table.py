@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from reserving.io.axes import Labels
+from reserving.io.layout import Labels
 from reserving.io.sheets import Area, Cell, Sheet, quoted
 
 

@@ -7,10 +7,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from reserving.core.arrays import FloatArray
-from reserving.errors import InputError
-from reserving.io.axes import Labels
-from reserving.io.numbers import rough_number
-from reserving.io.sheets import Area
+from reserving.errors import InputError, listing
+from reserving.io.layout import Labels
+from reserving.io.numbers import not_a_number, rough_number
+from reserving.io.sheets import NO_VALUE, Area
 from reserving.io.table import Records, Side, Table
 
 
@@ -38,6 +38,8 @@ class WideTable(Table):
     """Named columns of other numbers."""
     below: dict[str, int] = field(default_factory=dict)
     """Named rows of other numbers."""
+    is_picked: bool = False
+    """Whether its rows are picked by --where, so that no range holds it."""
     twin: "WideTable | None" = None
     """A block that holds the increments of this one."""
 
@@ -47,7 +49,7 @@ class WideTable(Table):
 
     @property
     def choice(self) -> dict[str, str]:
-        return {"range": str(self.area)}
+        return {} if self.is_picked else {"range": str(self.area)}
 
     @property
     def body(self) -> Area:
@@ -65,12 +67,20 @@ class WideTable(Table):
             top=part.top if min(rows) == min(self.rows) else min(rows),
             left=part.left if min(columns) == min(self.columns) else min(columns),
         )
-        return replace(self, area=part, rows=rows, columns=columns, remarks=remarks)
+        notes = [
+            f"The range leaves out the {name} labelled {listing(outside, 4)}."
+            for name, lines, kept in (("rows", self.rows, rows), ("columns", self.columns, columns))
+            if (outside := [label for line, label in lines.items() if line not in kept])
+        ]
+        return replace(
+            self, area=part, rows=rows, columns=columns, remarks=remarks, notes=self.notes + notes
+        )
 
-    def rough_grid(self) -> FloatArray:
+    def rough_grid(self, mark: str = ".") -> FloatArray:
         """The amounts as they stand in the sheet, good enough to compare tables by."""
         lines = [self.sheet.columns.get(j, {}) for j in self.columns]
-        return np.array([[rough_number(c.get(i)) for i in self.rows] for c in lines], dtype=float).T
+        cells = [[rough_number(line.get(i), mark) for i in self.rows] for line in lines]
+        return np.array(cells, dtype=float).T
 
     def records(self) -> Records:
         for remark in (each for each in self.remarks if each.fatal):
@@ -91,10 +101,14 @@ class WideTable(Table):
     ) -> Labels:
         first: dict[Hashable, tuple[int, int]] = {}
         for label, place in zip(lines.values(), places, strict=True):
+            if label == NO_VALUE:
+                raise InputError(f"{self.sheet.place(*place)}: {not_a_number(NO_VALUE)}")
             if first.setdefault(label, place) != place:
                 raise InputError(
                     f"{self.sheet.place(*place)}: '{label}' appears twice, here and in "
                     f"{self.sheet.cell(*first[label])}. Correct one, or merge the two {kind}s."
+                    + " If a column tells several triangles apart, see --where."
+                    * (kind == "row")
                 )
         grid = np.indices((len(self.columns), len(self.rows)))
         codes = grid[1 if kind == "row" else 0].ravel()

@@ -21,16 +21,22 @@ def mark_workings(tables: list[WideTable]) -> None:
         if len(tables) == 1 and not named and not _spans(table):
             continue
         grid = table.rough_grid()
+        if (named or _spans(table)) and not _near_one(grid) and _near_one(table.rough_grid(",")):
+            grid = table.rough_grid(",")
         if not np.nan_to_num(grid).any() or np.nanmedian(np.abs(grid[grid != 0])) > _LARGEST_RATIO:
             continue
-        near_one = 0.9 < np.nanmedian(grid[grid != 0]) < 2 and (np.nan_to_num(grid) % 1).any()
         others = (each.rough_grid() for each in tables[:_MOST_COMPARED] if each is not table)
         if (
             table.measure == "ratios"
-            or (near_one and (named or _spans(table)))
+            or (_near_one(grid) and (named or _spans(table)))
             or any(_yields(other, grid) for other in others)
         ):
             table.measure = "workings"
+
+
+def _near_one(grid: FloatArray) -> bool:
+    numbers = grid[np.nan_to_num(grid) != 0]
+    return bool((numbers % 1).any() and 0.9 < np.median(numbers) < 2)
 
 
 def _spans(table: WideTable) -> bool:

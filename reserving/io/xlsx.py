@@ -50,7 +50,9 @@ def load_xlsx(archive: ZipFile, file: str, only: str | None) -> list[Sheet]:
             if only is None or only.strip().casefold() == name.strip().casefold():
                 reader.read(archive, part, uncalculated)
             hidden = entry.get("state", "visible") != "visible"
-            sheets.append(Sheet(file, name, dict(reader.columns), hidden))
+            note = f"Hidden or filtered rows of sheet '{name}' were read like the others."
+            notes = (note,) if reader.hides_rows else ()
+            sheets.append(Sheet(file, name, dict(reader.columns), hidden, notes=notes))
     return sheets
 
 
@@ -109,19 +111,21 @@ class _Reader:
     def __init__(self, file: str, strings: list[str], dated: set[str], from_1904: bool) -> None:
         self.file, self.strings, self.dated, self.from_1904 = file, strings, dated, from_1904
         self.columns: Lines = defaultdict(dict)
+        self.hides_rows = False
 
     def read(self, archive: ZipFile, part: str, uncalculated: bool) -> None:
         row, count = -1, 0
         formulas = []
         for line in _elements(archive, part, "}row"):
             row, column = int(line.get("r", row + 2)) - 1, -1
-            space = line.tag.removesuffix("row")
+            space, hidden = line.tag.removesuffix("row"), line.get("hidden") in ("1", "true")
             for element in line:
                 name = element.get("r")
                 column = _column_number(name.rstrip("0123456789")) if name else column + 1
                 if len(element) and (cell := self._cell(element, space)) != "":
                     self.columns[column][row] = cell
                     count += 1
+                    self.hides_rows |= hidden
                     if uncalculated and element.find(space + "f") is not None:
                         formulas.append((row, column))
             require_few_cells(self.file, count)

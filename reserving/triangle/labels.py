@@ -36,21 +36,21 @@ _PARTS = {
     "MM": r"(?P<m>\d\d?)",
     "DD": r"(?P<d>\d\d?)(?:st|nd|rd|th|er)?",
     "NAME": r"(?P<name>[a-z]{3,10})\.?",
-    "TIME": r"(?:[ t]\d\d?:\d\d[\d:.]*(?: ?[ap]m)?(?: ?(?:z|utc|[-+]\d\d:?\d\d))?)?",
+    "TIME": r"(?:[ t:]\d\d?:\d\d[\d:.]*(?: ?[ap]m)?(?: ?(?:z|utc|[-+]\d\d:?\d\d))?)?",
     "~": r"[-/., _]{0,2}",
 }
-_YEAR_WORD = r"(?:ay|uy|uwy?|py|cy|ry|yoa|sj|aj)"
+_YEAR_WORD = r"(?:ay|uy|uwy?|py|cy|ry|yoa|sj|aj|gj|kj)"
 _PREFIX = (
-    rf"(?:(?:{_YEAR_WORD}|a[qm]|fy|y|yr|ye|x|year|jahr|annee|exercice|origin|as (?:at|of)|"
+    rf"(?:(?:{_YEAR_WORD}|a[qm]|fy|y|yr|ye|x|year|jahr|ann?o|annee|exercice|origin|as (?:at|of)|"
     r"(?:accident|acc|underwriting|policy|calendar|origin)[ _]?(?:year|yr)?)[-. _:]{0,2})?"
 )
 _FORMS = (
     ("fiscal", "fy~YY"),
     ("fiscal", "YY ?[-/] ?NEXT"),
-    ("year", r"YYYY(?:\.0+)?"),
+    ("year", r"YYYY(?:\.0+|年度?| ?[гr]\.?)?"),
     ("year", rf"(?:{_YEAR_WORD}~|')(?P<y>\d\d)"),
     ("quarter", "YY~(?:q|qtr|quarter|t|k|kw)~0?(?P<q>[1-4])"),
-    ("quarter", "(?:q|qtr|quarter|t|k)~(?P<q>[1-4])~YY"),
+    ("quarter", "(?:q|qtr|quarter|t|k)~(?P<q>[1-4])~(?:fy ?)?YY"),
     ("quarter", "(?P<q>[1-4])(?:st|nd|rd|th|er|e)?~(?:q|qtr|quarter|quartal|t|trimestre)~YY"),
     ("quarter", "YYYY~(?P<q>[1-4])q"),
     ("half", "YY~(?:h|hy|hj|s)~(?P<h>[12])"),
@@ -68,7 +68,7 @@ _FORMS = (
     ("date", "YYYY[-/.]MM[-/.]DDTIME"),
     ("date", r"YYYY(?P<m>\d\d)(?P<d>\d\d)"),
     ("date", "DD~NAME~YYTIME"),
-    ("date", "NAME~DD[-/, ]+YYTIME"),
+    ("date", "(?:[a-z]{3,6}day, )?NAME~DD[-/, ]+YYTIME"),
     ("date", r"DD\. ?MM\. ?YYTIME"),
     ("dmy", "DD[-/]MM[-/]YYTIME"),
     ("mdy", "MM[-/]DD[-/]YYTIME"),
@@ -139,7 +139,17 @@ def readings(label: Hashable) -> dict[str, Period]:
                 result.setdefault(each, period)
     if re.fullmatch(r"[2-5]\d{4}", text):  # A date that lost its format.
         result |= readings(_EXCEL_EPOCH + timedelta(int(text)))
-    return result
+    return result or _span(text)
+
+
+def _span(text: str) -> dict[str, Period]:
+    """'1 Jul 2019 - 30 Jun 2020' is the period that starts on its first date."""
+    for mark in re.finditer(r" ?- ?| (?:to|bis|au) ", text if len(text) > 12 else ""):
+        if min(mark.start(), len(text) - mark.end()) >= 6:
+            start, end = readings(text[: mark.start()]), readings(text[mark.end() :])
+            if orders := [o for o in DATE_ORDERS if o in start and o in end and start[o] < end[o]]:
+                return {order: start[order] for order in orders}
+    return {}
 
 
 def styles_of(labels: Iterable[Hashable]) -> list[str]:

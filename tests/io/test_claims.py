@@ -102,3 +102,49 @@ def test_a_finer_triangle_is_summed_and_its_rows_are_not_counted():
     np.testing.assert_allclose(
         rs.read_triangle(running, **options).incremental, expected, atol=1e-6
     )
+
+
+@pytest.mark.parametrize("kinds", [("Payment", "Reserve change"), ("Total", "Motor")])
+def test_rows_that_must_not_be_added_up_are_refused(kinds):
+    table = pd.concat([claims().assign(Type=kind, Line="A") for kind in kinds])
+    with pytest.raises(rs.InputError, match=f"--where Type={kinds[0]}"):
+        rs.read_triangle(table, grain="year")
+    with pytest.raises(rs.InputError, match=f"--where Type={kinds[0]}"):
+        rs.read_segments(table, by="Line", grain="year", value="Amount")
+    triangle = rs.read_triangle(table, grain="year", where={"Type": kinds[0]})
+    assert triangle.latest.sum() == pytest.approx(claims().Amount.sum())
+
+
+def with_row(column, date):
+    table = claims()
+    return pd.concat([table, table[:1].assign(**{column: pd.Timestamp(date)})])
+
+
+@pytest.mark.parametrize(
+    ("table", "as_of", "warning"),
+    [
+        (pd.concat([claims().assign(Unit=c) for c in ("EUR", "JPY")]), None, "one currency"),
+        (pd.concat([claims().assign(Type=t) for t in ("Paid", "Salvage")]), None, "is negative"),
+        (pd.concat([claims(), claims()]), None, "repeat another in every column"),
+        (claims().rename(columns={"Payment date": "Report date"}), None, "not yet reported"),
+        (claims("2022-03-31"), 2022, "the rows stop in 2022-03"),
+        (with_row("Accident date", "1920-01-05"), None, "1920-01-05 is long before"),
+        (claims()[lambda t: t["Payment date"] > "2021"], None, "nothing is paid on the first 2"),
+    ],
+)
+def test_doubtful_sums_carry_a_warning(table, as_of, warning):
+    notes = rs.read_triangle(table, grain="year", as_of=as_of).notes
+    assert [warning in note for note in notes if note.startswith("Warning")] == [True]
+
+
+def test_plain_rows_carry_no_warning():
+    table = pd.concat([claims().assign(Line=line) for line in ("Motor", "Fire")])
+    notes = "\n".join(rs.read_triangle(table, grain="quarter").notes)
+    assert "Warning" not in notes and "every 'Line' (Motor, Fire)" in notes
+
+
+def test_one_date_in_the_future_does_not_move_the_valuation():
+    table = with_row("Payment date", "2032-12-31")
+    with pytest.raises(rs.InputError, match="2032-12-31 is 120 months after the other rows"):
+        rs.read_triangle(table, grain="year")
+    assert rs.read_triangle(table, grain="year", as_of=2022).shape == (4, 4)

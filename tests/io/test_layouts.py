@@ -8,49 +8,9 @@ import pytest
 
 import reserving as rs
 from reserving.io.read import list_triangles
-from tests.io.layouts import wide_rows, write_book, write_csv
+from tests.io.layouts import wide_rows, write_book
+from tests.io.sample import COUNTS, PAID, TOTALS, YEARS, beside, changed, holds, long_rows, notes
 from tests.support import upper
-
-PAID = upper(np.outer([100, 112, 121, 133, 147, 150], [50, 31, 17, 8, 3, 1]) + np.eye(6) * 7)
-TOTALS = np.cumsum(PAID, axis=1)
-COUNTS = np.ceil(PAID / 90)
-YEARS = tuple(range(2015, 2021))
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(rows, **options):
-        if isinstance(rows, dict):
-            hidden = options.pop("hidden", ())
-            return rs.read_triangle(write_book(tmp_path / "t.xlsx", rows, hidden), **options)
-        return rs.read_triangle(write_csv(tmp_path / "t.csv", rows), **options)
-
-    return read
-
-
-def holds(triangle, increments=PAID):
-    np.testing.assert_allclose(triangle.incremental, increments)
-    return True
-
-
-def notes(triangle):
-    return "\n".join(triangle.notes)
-
-
-def changed(rows, row, column, value):
-    rows = [list(each) for each in rows]
-    rows[row][column] = value
-    return rows
-
-
-def long_rows(values=PAID, header=("origin", "development", "paid")):
-    cells = [[YEARS[i], j + 1, v] for (i, j), v in np.ndenumerate(values) if not np.isnan(v)]
-    return [list(header), *cells]
-
-
-def beside(left, right, gap=1):
-    return [[*a, *[None] * gap, *b] for a, b in zip(left, right, strict=True)]
-
 
 SEVERAL = {
     "stacked": [["Paid"], *wide_rows(TOTALS), [], ["Incurred"], *wide_rows(TOTALS * 2)],

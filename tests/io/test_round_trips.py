@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 import reserving as rs
-from reserving.io.axes import Labels, arrange, in_one_date_order
+from reserving.io.axes import arrange, in_one_date_order
+from reserving.io.layout import Labels
 from reserving.io.numbers import parse_numbers
 from tests.io import layouts
 from tests.io.layouts import FISCAL_STYLES, PERIOD_STYLES, period_labels

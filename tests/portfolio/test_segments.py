@@ -4,6 +4,7 @@ import pytest
 
 import reserving as rs
 from reserving.io import segments_stream
+from tests.io.layouts import wide_rows, write_book
 from tests.portfolio.books import YEARS, Spy, book, long_table
 from tests.support import upper
 
@@ -211,3 +212,29 @@ def test_a_valuation_is_a_period_or_the_date_that_ends_it(valuation):
     assert spy.seen[0].shape == (4, 4)
     with pytest.raises(rs.InputError, match="no valuation '2020-12-15'"):
         rs.fit_portfolio({"a": triangle}, model=spy, valuation="2020-12-15")
+
+
+def test_a_row_of_units_and_a_total_of_every_column_go_unused(tmp_path):
+    table = known()
+    lines = table.to_csv(index=False).splitlines()
+    units = ",".join("EUR" if name == "paid" else "" for name in table)
+    sums = ",".join("Total" if name == "line" else "99999" for name in table)
+    (tmp_path / "book.csv").write_text("\n".join([lines[0], units, *lines[1:], sums]))
+    assert_is_the_book(read(tmp_path / "book.csv"))
+
+
+def test_keys_that_differ_only_in_spelling():
+    table = known().assign(line=lambda each: each["line"] + "é")
+    first = table.loc[0, "line"]
+    table.loc[0, "line"] = first.replace("é", "e\u0301")
+    assert len(read(table)) == len(book())
+    for spelling in (first.upper(), f"{first}."):
+        table.loc[0, "line"] = spelling
+        assert any("differ only in spelling" in note for note in read(table).notes)
+
+
+def test_sheets_taken_for_premiums_are_named(tmp_path):
+    rows = wide_rows(upper(next(iter(book().values())).cumulative))
+    path = write_book(tmp_path / "t.xlsx", {"Standard": rows, "Premium": rows})
+    segments = rs.read_segments(path, cumulative=True)
+    assert list(segments) == ["Standard"] and "--sheet Premium" in segments.notes[0]
