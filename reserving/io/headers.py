@@ -6,6 +6,7 @@ from itertools import islice
 
 from reserving.io import words
 from reserving.io.axis import is_axis, is_label, plain
+from reserving.io.numbers import rough_number
 from reserving.io.options import ReadOptions
 from reserving.io.sheets import Cell, Lines, Sheet
 
@@ -46,6 +47,8 @@ def find_header(sheet: Sheet, options: ReadOptions) -> tuple[int, int, list[str]
         left, header = min(cells), names_in(cells)
         if given and all(any(words.same_name(n, each) for each in header) for n in given):
             return row, left, _first_table(sheet, left, header, given)
+        if 2 * sum(rough_number(cell) is not None for cell in cells.values()) > len(cells):
+            continue
         labels = [plain(c) for c in cells.values() if is_label(c) and not str(c).isalpha()]
         if 2 * len(labels) > len(cells) or (len(labels) > 2 and is_axis(labels)):
             continue

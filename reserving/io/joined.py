@@ -37,6 +37,8 @@ def with_numbered_parts(sheet: Sheet, kept: Collection[str]) -> Sheet:
 
 
 def _divides(name: str, year: str) -> bool:
+    if not name[-1].isalpha():
+        return False
     (subject, months), (whole, length) = words.unit_named(name), words.unit_named(year)
     return length == 12 and months in (1, 3) and subject in ("", whole)
 

@@ -155,7 +155,7 @@ def test_utf8_with_a_stray_byte_is_refused(tmp_path):
 def test_amounts_beyond_empty_lines_are_read_or_named(read):
     rows = wide_rows(TOTALS)
     assert holds(read([[*row[:4], None, None, *row[4:]] for row in rows]))
-    with pytest.raises(rs.InputError, match="cell A5: '2019' does not follow on from '2016'"):
-        read([*rows[:3], [], *rows[5:]], cumulative=True)
+    with pytest.raises(rs.InputError, match="cell K1: '6' does not follow on from '5'"):
+        read([[*row[:6], *[None] * 4, *row[6:]] for row in rows], cumulative=True)
     unlabelled = read([*rows[:6], [], [None, *rows[6][1:]]], cumulative=True)
     assert "Warning: an unlabelled row" in notes(unlabelled)
