@@ -154,7 +154,7 @@ def _sheets(source: Source, keys: dict[Key, None] | None, options: ReadOptions) 
     found, notes = list_triangles(source, **asdict(options)), []
     if keys is not None:
         found = [each for each in found if (key_part(each.name),) in keys]
-    elif paid := [each for each in found if measure_of(each.table) not in NOT_PAID]:
+    elif paid := _payments_among(found):
         if others := [f"'{each.name}'" for each in found if each not in paid]:
             notes.append(f"Left out, as not being payments: {listing(others)}.")
         found = paid
@@ -163,6 +163,17 @@ def _sheets(source: Source, keys: dict[Key, None] | None, options: ReadOptions) 
     files = [each.book.source for each in found[:1] if each.book.source]
     loaders = {key_part(each.name): partial(_read, each) for each in found}
     return Segments(loaders, ["segment"], notes, files)
+
+
+def _payments_among(found: list[Found]) -> list[Found]:
+    """Beside a sheet of payments, one called 'Inc' is another view of the same business."""
+    measures = [measure_of(each.table) for each in found]
+    return [
+        each
+        for each, measure in zip(found, measures, strict=True)
+        if measure not in NOT_PAID
+        if measure or "paid" not in measures or not words.names_incurred(each.name)
+    ]
 
 
 def _passed_over(found: list[Found]) -> list[str]:

@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from reserving.core.arrays import BoolArray, FloatArray
+from reserving.core.arrays import BoolArray
 from reserving.errors import InputError
 from reserving.io.sheets import Sheet
-from reserving.triangle import Triangle
 
 FORMAT_VERSION = 1
 ABOUT, PAYMENTS, COUNTS = "About", "Payments", "Counts"
@@ -42,41 +41,16 @@ def write_template(
     path: Path, origins: Sequence[Hashable], developments: Sequence[Hashable], *, cumulative: bool
 ) -> None:
     """Write an empty workbook to fill in."""
-    future = np.add.outer(range(len(origins)), range(len(developments))) >= len(origins)
-    empty = np.full(future.shape, np.nan)
-    _write(path, origins, developments, cumulative, future, (empty, empty, empty[:, :1]))
-
-
-def write_triangle(path: Path, triangle: Triangle) -> None:
-    """Write a triangle in the template's layout."""
-    cumulative, empty = triangle.given_cumulative, np.full(triangle.shape, np.nan)
-    counts = empty if triangle.counts is None else triangle.counts
-    grids = (
-        triangle.cumulative if cumulative else triangle.incremental,
-        counts.cumsum(axis=1) if cumulative else counts,
-        empty[:, :1] if triangle.exposure is None else triangle.exposure[:, None],
-    )
-    _write(path, triangle.origins, triangle.developments, cumulative, triangle.future, grids)
-
-
-def _write(
-    path: Path,
-    origins: Sequence[Hashable],
-    developments: Sequence[Hashable],
-    cumulative: bool,
-    future: BoolArray,
-    grids: tuple[FloatArray, FloatArray, FloatArray],
-) -> None:
     import xlsxwriter
 
+    future = np.add.outer(range(len(origins)), range(len(developments))) >= len(origins)
     content = BytesIO()
     basis = "Cumulative" if cumulative else "Incremental"
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(content, options) as book:
-        payments, counts, exposure = grids
-        _add_grid(book, PAYMENTS, f"{basis} payments", origins, developments, payments, future)
-        _add_grid(book, COUNTS, f"{basis} counts", origins, developments, counts, future)
-        _add_grid(book, "Exposure", "Origin", origins, ["Exposure"], exposure, future[:, :1])
+        _add_grid(book, PAYMENTS, f"{basis} payments", origins, developments, future)
+        _add_grid(book, COUNTS, f"{basis} counts", origins, developments, future)
+        _add_grid(book, "Exposure", "Origin", origins, ["Exposure"], future[:, :1])
         about = book.add_worksheet(ABOUT)
         about.set_column(0, 0, 28)
         about.write_row(0, 0, [_FORMAT_KEY, FORMAT_VERSION])
@@ -94,7 +68,6 @@ def _add_grid(
     title: str,
     origins: Sequence[Hashable],
     developments: Sequence[Hashable],
-    values: FloatArray,
     future: BoolArray,
 ) -> None:
     sheet = book.add_worksheet(name)
@@ -106,7 +79,5 @@ def _add_grid(
     sheet.freeze_panes(1, 1)
     sheet.write_row(0, 0, [title, *developments], header)
     sheet.write_column(1, 0, origins, header)
-    for (i, j), value in np.ndenumerate(values):
-        sheet.write(
-            i + 1, j + 1, None if np.isnan(value) else value, grey if future[i, j] else number
-        )
+    for (i, j), is_future in np.ndenumerate(future):
+        sheet.write_blank(i + 1, j + 1, None, grey if is_future else number)

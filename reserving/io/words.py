@@ -222,4 +222,4 @@ def names_claims(text: str) -> bool:
 
 def names_incurred(text: str) -> bool:
     """Whether a sheet's name may mean incurred, as 'Inc' does beside 'Paid'."""
-    return measure(text) == "incurred" or _says("inc", text)
+    return measure(text) == "incurred" or _says("^inc", text)

@@ -238,3 +238,10 @@ def test_sheets_taken_for_premiums_are_named(tmp_path):
     path = write_book(tmp_path / "t.xlsx", {"Standard": rows, "Premium": rows})
     segments = rs.read_segments(path, cumulative=True)
     assert list(segments) == ["Standard"] and "--sheet Premium" in segments.notes[0]
+
+
+def test_a_sheet_called_inc_is_not_added_to_the_paid_one(tmp_path):
+    rows = wide_rows(upper(next(iter(book().values())).cumulative))
+    path = write_book(tmp_path / "t.xlsx", {"Paid 1": rows, "Inc 1": rows, "Acme Inc": rows})
+    segments = rs.read_segments(path, cumulative=True)
+    assert list(segments) == ["Paid 1", "Acme Inc"] and "'Inc 1'" in segments.notes[0]
