@@ -1,18 +1,19 @@
 """From a table's cells to a grid of numbers on its axes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from reserving.core.arrays import BoolArray, FloatArray
 from reserving.errors import InputError, listing
-from reserving.io import numbers
+from reserving.io import numbers, words
 from reserving.io.axes import arrange, in_one_date_order
 from reserving.io.axis import period_styles
 from reserving.io.claims import arrange_summed, summed
 from reserving.io.future import as_of_date
-from reserving.io.grains import with_grains
+from reserving.io.grains import grain_name, with_grains
 from reserving.io.layout import Layout
 from reserving.io.long import LongTable
 from reserving.io.options import GRAINS, ReadOptions
@@ -85,7 +86,12 @@ def read_amounts(table: Table, options: ReadOptions, parser: Numbers) -> Amounts
 
     layout = in_one_date_order(labels, options.date_order, build)
     grid = layout.grid(values)
-    months = (GRAINS.get(grain or "") for grain in (options.grain, options.development_grain))
+    months = [GRAINS.get(grain or "") for grain in (options.grain, options.development_grain)]
+    stated = {words.origin_months(title) for title in table.titles} - {None}
+    if len(stated) == 1 and not (any(months) or layout.origin_months or layout.development_months):
+        months[0] = stated.pop()
+        note = f"The origins are {grain_name(months[0] or 0)}, going by the title."
+        layout = replace(layout, notes=(*layout.notes, note))
     layout = with_grains(layout, grid, *months)
     return Amounts(records, values, layout, grid, layout.grid(dashes) == 1, False)
 

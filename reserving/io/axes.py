@@ -233,11 +233,27 @@ def _by_age(
         unit = None  # "Development year" also stands over quarters; the shape will tell.
     months = round(found.step * unit) if unit else None
     youngest = min(each.number for each in ages)
+    if youngest == 0 and found.step in (3, 6, 12) and _starts_at_inception(layout, values):
+        note = f"Development {found.labels[0]} is the start of each origin, and is left out."
+        layout = replace(
+            layout,
+            columns=layout.columns - 1,
+            developments=layout.developments[1:],
+            notes=(*layout.notes, note),
+        )
+        youngest = found.step
     lag = youngest * unit if unit and found.step != 1 else 0
     start = None if layout.first_month is None or not lag else layout.first_month + int(lag) - 1
     if layout.first_month is not None and not lag:
         start = layout.first_month + (months or 0) - 1
     return replace(layout, development_months=months, first_month=start)
+
+
+def _starts_at_inception(layout: Layout, values: FloatArray) -> bool:
+    """Whether an age of 0 holds nothing, and is not the first period of the newest origin."""
+    newest = layout.rows == layout.rows.max()
+    paid = np.nan_to_num(values) != 0
+    return not paid[layout.columns == 0].any() and bool(paid[newest & (layout.columns == 1)].any())
 
 
 def _starts_on_diagonal(layout: Layout, values: FloatArray) -> bool:

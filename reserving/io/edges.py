@@ -11,7 +11,7 @@ from reserving.io.sheets import NO_VALUE, Cell, Lines
 from reserving.io.wide import Remark, WideTable
 from reserving.triangle.labels import readings
 
-_REACH = 5
+_REACH, _FAR_REACH = 5, 60
 _NOT_AMOUNTS = ("exposure", "premium", "ultimate", "ratios", "outstanding", "counts")
 
 
@@ -39,18 +39,18 @@ def _inspect_beyond_gap(
     def filled(line: int) -> set[int]:
         return {k for k in across if rough_number(get(line, k))}
 
-    line = next((k for k in range(last + 1, last + LONGEST_BREAK) if filled(k)), last)
+    line = next((k for k in range(last + 1, last + _FAR_REACH) if filled(k)), last)
     label = get(line, labels)
     if line <= last + 1 or plain(label) in lines.values():
         return
     shorter, name = filled(line) < filled(last), "" if label is None else str(label)
     place = (line, max(labels, 0)) if down else (labels, line)
-    shared = kinds(label) & kinds(get(last, labels))
-    if shared and (shorter or ("period" in shared and filled(line) > filled(last))):
+    shared, near = kinds(label) & kinds(get(last, labels)), line < last + LONGEST_BREAK
+    if shared and (shorter or (near and "period" in shared and filled(line) > filled(last))):
         text = f"'{name}' does not follow on from '{lines[last]}', though its {kind} holds amounts."
         way_out = f"Correct the label, add the {kind}s between them, or leave it out with --range."
         table.remarks.append(Remark(*place, f"{text} {way_out}", True))
-    elif shorter or (label is None and len(filled(line) - filled(last)) == 1):
+    elif near and (shorter or (label is None and len(filled(line) - filled(last)) == 1)):
         table.remarks.append(Remark(*place, *_judge(name, kind, False)))
 
 

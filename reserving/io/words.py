@@ -207,6 +207,12 @@ def stated_months(text: str) -> int | None:
     return found[0] if len(found) == 1 else None
 
 
+def origin_months(text: str) -> int | None:
+    """The months in the unit that a title such as 'by accident year' gives for the origins."""
+    units = re.findall(r"\b(?:accident|origin|policy|underwriting) (\w+)", simplified(text))
+    return stated_months(" ".join(units))
+
+
 @lru_cache(4096)
 def unit_named(name: str) -> tuple[str, int]:
     """A column's name without the unit that ends it, and that unit's months, or 0."""

@@ -34,7 +34,7 @@ def test_developments(developments, read):
         ([f"7/1/{year}-6/30/{year + 1}" for year in YEARS], 12),
         ([f"Q{k % 4 + 1} FY{21 + k // 4}" for k in range(6)], 3),
         ([2021.1, 2021.2, 2021.3, 2021.4, 2022.1, 2022.2], 3),
-        (["N-5", "N-4", "N-3", "N-2", "N-1", "N"], None),
+        (["N-5", "N-4", "N-3", "N-2", "N-1", "N"], 12),  # From the heading, "Accident year".
     ],
 )
 def test_origins_newest_first(origins, months, read):

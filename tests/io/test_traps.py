@@ -159,3 +159,25 @@ def test_amounts_beyond_empty_lines_are_read_or_named(read):
         read([[*row[:6], *[None] * 4, *row[6:]] for row in rows], cumulative=True)
     unlabelled = read([*rows[:6], [], [None, *rows[6][1:]]], cumulative=True)
     assert "Warning: an unlabelled row" in notes(unlabelled)
+
+
+def test_a_last_column_far_to_the_right_is_not_lost(read):
+    rows = [[*row[:-1], *[None] * 9, row[-1]] for row in wide_rows(TOTALS)]
+    with pytest.raises(rs.InputError, match="cell P1: '6' does not follow on"):
+        read(rows)
+
+
+def test_an_empty_age_of_zero_does_not_move_the_calendar(read):
+    triangle = read(wide_rows(np.c_[np.zeros(6), TOTALS], developments=range(0, 84, 12)))
+    assert holds(triangle)
+    assert triangle.periods.calendar_label(triangle.valuation) == YEARS[-1]
+    # Lags in months start at 0 too, and the newest origin has no other.
+    unpaid = TOTALS - TOTALS[:, :1]
+    triangle = read(wide_rows(unpaid, developments=range(0, 72, 12)), cumulative=True)
+    assert triangle.developments[0] == 0
+
+
+@pytest.mark.parametrize(("unit", "months"), [("year", 12), ("quarter", 3), ("claims", None)])
+def test_a_title_gives_numbered_origins_their_length(unit, months, read):
+    rows = changed(wide_rows(TOTALS, range(1, 7)), 0, 0, f"Cumulative paid by accident {unit}")
+    assert read(rows).periods.months == months
