@@ -42,7 +42,8 @@ def main():
         )
 
     small, large = claims_of(GROUPS), claims_of(4 * GROUPS)
-    times = best_times(*(lambda f=f, t=t: f(t) for f in (fit, group_by) for t in (small, large)))
+    calls = [lambda f=f, t=t: f(t) for f in (fit, group_by) for t in (small, large)]
+    times = best_times(*calls, least=10)
     detail = f"pandas {times[3] / times[2]:.1f}; a quadratic method would give 16"
     card.report(
         "Four times the data, times the time", times[1] / times[0], at_most=6, detail=detail

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tests.benchmarks.harness import Scorecard, best_times, peak_megabytes
+from tests.benchmarks.harness import Scorecard, best_times, peak_megabytes, python
 
 BY = ["line", "company"]
 
@@ -58,6 +58,10 @@ def require_agreement(path):
     print(f"Reserve and √MSEP agree on the {len(positive)} triangles that are positive throughout.")
 
 
+def script(name, path):
+    return f"from tests.benchmarks.portfolio import {name}; {name}({str(path)!r})"
+
+
 def main(folder):
     card = Scorecard()
     one, ten = write_copies(folder / "one.csv", 1), write_copies(folder / "ten.csv", 10)
@@ -71,9 +75,14 @@ def main(folder):
     detail = f"{large:.1f} s"
     card.report("7,790 over 779, time a triangle", large / small / 10, at_most=1.25, detail=detail)
 
+    whole, peer = best_times(
+        lambda: python("-c", script("ours", one)), lambda: python("-c", script("theirs", one))
+    )
+    detail = f"ours {whole:.1f} s, chainladder {peer:.1f} s"
+    card.report("779 triangles as a whole process, times as fast", peer / whole, detail=detail)
+
     for name, limit in (("ours", 1.25), ("theirs", None)):
-        code = f"from tests.benchmarks.portfolio import {name}; {name}({{!r}})"
-        low, high = (peak_megabytes(code.format(str(path))) for path in (one, ten))
+        low, high = (peak_megabytes(script(name, path)) for path in (one, ten))
         detail = f"{low:.0f} MB and {high:.0f} MB"
         card.report(
             f"7,790 over 779, peak memory, {name}", high / low, at_most=limit, detail=detail

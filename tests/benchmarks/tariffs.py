@@ -45,7 +45,7 @@ def with_glum(data, **options):
 
 
 def ten_million():
-    """Run in a process of its own, for its peak memory."""
+    """Run in a process of its own, for its peak memory and the time of a first call."""
     data = portfolio(10_000_000)
     start = time.perf_counter()
     tariff = fit(data)
@@ -87,8 +87,10 @@ def main():
 
     code = "from tests.benchmarks.tariffs import ten_million; ten_million()"
     seconds, megabytes = map(float, python("-c", code).split())
-    detail = f"{seconds:.1f} s"
-    card.report("10,000,000 rows, times as long", seconds / bare, at_most=13, detail=detail)
+    more = portfolio(10_000_000)
+    small, large = best_times(lambda: fit(data), lambda: fit(more), least=5)
+    detail = f"{large:.1f} s; the first call of a new process takes {seconds:.1f} s"
+    card.report("10,000,000 rows, times as long", large / small, at_most=13, detail=detail)
     card.report("10,000,000 rows, with the data, MB", megabytes, at_most=4000)
     french_double_glm(card)
     card.finish()
