@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import openpyxl
 import pytest
@@ -17,6 +19,18 @@ def test_the_sample_workbook_in_format_1_holds_the_dataset(swiss):
     triangle = rs.read_triangle(SWISS_WORKBOOK)
     for name in ("incremental", "counts", "exposure"):
         np.testing.assert_array_equal(getattr(triangle, name), getattr(swiss, name))
+
+
+def test_a_stored_template_in_format_1_opens_whole():
+    """The file stands for what users have filled in, so it is never written again."""
+    triangle = rs.read_triangle(Path(__file__).with_name("format_1.xlsx"))
+    nan = np.nan
+    assert triangle.origins == (2023, 2024, 2025)
+    np.testing.assert_array_equal(
+        triangle.incremental, [[500, 300, 100], [600, 400, nan], [700, nan, nan]]
+    )
+    np.testing.assert_array_equal(triangle.counts, [[5, 2, 1], [4, 3, nan], [6, nan, nan]])
+    np.testing.assert_array_equal(triangle.exposure, [10, 11, 12])
 
 
 def test_a_template_filled_with_payments_alone_reads_back(tmp_path, run):
