@@ -67,8 +67,8 @@ class ConstantDispersion(TweedieModel):
         if design.n_rows <= design.n_columns and not (phi == "ml" and sample.counts is not None):
             raise FitError(
                 f"There are too few cells to estimate an error from: {design.n_rows} for "
-                f"{design.n_columns} parameters, once periods with no payments are left out. "
-                "Use a larger triangle, or merge this one with a similar one."
+                f"{plural(design.n_columns, 'parameter')}, once periods with no payments are left "
+                "out. Use a larger triangle, or merge this one with a similar one."
             )
         power, profile, fitted = self._means(selection, model, start, notes)
         likelihood_fit = partial(self._likelihood_fit, selection, model, power, fitted.coefficients)
