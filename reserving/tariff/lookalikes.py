@@ -7,7 +7,7 @@ from reserving.errors import listing
 
 def folded(labels: pd.Index) -> pd.Index:
     """Text without its case, spaces, leading zeros and a closing "." or ".0"."""
-    if not labels.str.isalnum().all():
+    if not labels.str.fullmatch("[A-Za-z0-9]+").all():
         labels = labels.str.normalize("NFKC").str.replace(r"\s|\.0*\s*$", "", regex=True)
     return labels.str.lower().str.lstrip("0")
 

@@ -246,7 +246,7 @@ def test_an_offset_is_not_passed_over_as_a_term_to_add(data):
         fit(data, power=1.5).add_terms(["offset(log(age))"])
 
 
-@pytest.mark.parametrize("twin", ["01", "1.0", "1\N{NO-BREAK SPACE}"])
+@pytest.mark.parametrize("twin", ["01", "1.0", "1\N{NO-BREAK SPACE}", "\N{FULLWIDTH DIGIT ONE}"])
 def test_a_code_in_two_spellings_is_warned_of(data, twin):
     data["car"] = data.car.astype(str).mask((data.car == 1) & (data.age > 50), twin)
     assert repr(twin) in note(fit(data, power=1.5), "look alike")
