@@ -43,7 +43,8 @@ def deviance_power_slopes(sample: Sample, mean: FloatArray, power: float) -> Flo
     log_ratio = np.log(mean / y)
 
     def exponent_slope(exponent: float) -> FloatArray:
-        return (log_ratio * np.exp(exponent * log_ratio) - box_cox(log_ratio, exponent)) / exponent
+        rise: FloatArray = log_ratio * np.exp(exponent * log_ratio) - box_cox(log_ratio, exponent)
+        return rise / exponent
 
     half = np.where(
         positive, exponent_slope(1 - power) - exponent_slope(2 - power), (2 - power) ** -2

@@ -28,7 +28,8 @@ def group_effects(rng: Generator, kind: str, tau2: float, size: int) -> FloatArr
     reach = float(np.sqrt(3 * tau2))
     if kind == "uniform":
         return rng.uniform(1 - reach, 1 + reach, size)
-    return 1 + reach * rng.choice([-1.0, 0.0, 1.0], size, p=[1 / 6, 2 / 3, 1 / 6])
+    steps: FloatArray = rng.choice([-1.0, 0.0, 1.0], size, p=[1 / 6, 2 / 3, 1 / 6])
+    return 1 + reach * steps
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from matplotlib.ticker import PercentFormatter
 from reserving.errors import FitError
 from reserving.portfolio.backtest_result import Backtest
 from reserving.report import look
-from reserving.report.plots.canvas import canvas, legend, require, series_name, style
+from reserving.report.plots.canvas import Look, canvas, legend, require, series_name, style
 from reserving.text import plural
 
 
@@ -23,7 +23,7 @@ def calibration(backtest: Backtest, ax: Axes | None = None) -> Axes:
     ax.fill_between(ends, ends - limit, ends + limit, color=look.RULE, alpha=0.6, lw=0, label=band)
     ax.plot(ends, ends, color=look.MUTED, linewidth=0.8)
     for k, (name, curve) in enumerate(points.groupby("model", sort=False)):
-        marks = {"markersize": 4, "markevery": max(len(curve) // 15, 1), "linewidth": 1.3}
+        marks: Look = {"markersize": 4, "markevery": max(len(curve) // 15, 1), "linewidth": 1.3}
         ax.plot(curve["uniform"], curve["percentile"], label=series_name(name), **style(k) | marks)
     ax.set(xlim=(0, 1), ylim=(-0.01, 1.01))
     for axis in (ax.xaxis, ax.yaxis):

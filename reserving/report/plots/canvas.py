@@ -131,4 +131,5 @@ def dots(ax: Axes, x: Any, y: Any, **settings: Any) -> None:
     """Points that get smaller and fainter as there are more of them."""
     many = np.size(x) > 600
     size: Look = {"s": 4 if many else 16, "alpha": 0.35 if many else 0.7, "linewidths": 0}
-    ax.scatter(x, y, **size | {"color": look.BLUE, "rasterized": many} | settings)
+    usual: Look = {**size, "color": look.BLUE, "rasterized": many}
+    ax.scatter(x, y, **usual | settings)

@@ -40,7 +40,7 @@ def development(
     knots, errors = _cumulative_errors(fit, rows)
     ax = canvas(ax, "Development and forecast", "Development period", "Cumulative payments")
     for k, row in enumerate(rows):
-        look_of_line = style(k) | {"markersize": 4 if future.shape[1] <= 30 else 2}
+        look_of_line: Look = {**style(k), "markersize": 4 if future.shape[1] <= 30 else 2}
         ax.plot(triangle.cumulative[row], label=series_name(triangle.origins[row]), **look_of_line)
         if not future[row].any():
             continue

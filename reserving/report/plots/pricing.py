@@ -121,7 +121,7 @@ def _against_diagonal(tariffs: Tariffs, ax: Axes | None, kind: str, held_out: bo
     ends = [along.min(), along.max()]
     ax.plot(ends, ends, color=look.MUTED, linewidth=0.8)
     for k, (model, curve) in enumerate(curves.items()):
-        line = style(k) | {"linestyle": ("-", "--")[k], "markersize": 3 * (len(curve) <= 60)}
+        line: Look = {**style(k), "linestyle": ("-", "--")[k], "markersize": 3 * (len(curve) <= 60)}
         ax.plot(curve["theoretical"], curve["observed"], label=model, linewidth=1.4, **line)
     if len(curves) > 1:
         legend(ax, loc="upper left")
