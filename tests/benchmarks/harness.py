@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 
 def best_times(*functions, seconds=2.0, least=3):
@@ -28,10 +29,15 @@ def python(*arguments):
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
 
+def own_peak_megabytes():
+    """Peak resident memory of this process. Linux only."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+
+
 def peak_megabytes(code):
-    """Peak resident memory of a new process that runs the code. Linux only."""
-    report = "\nprint(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-    return int(python("-c", code + report).split()[-1]) / 1024
+    """Peak resident memory of a new process that runs the code."""
+    report = "from tests.benchmarks.harness import own_peak_megabytes; print(own_peak_megabytes())"
+    return float(python("-c", f"{code}\n{report}").split()[-1])
 
 
 class Scorecard:

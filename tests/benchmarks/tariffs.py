@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import reserving as rs
-from tests.benchmarks.harness import Scorecard, best_times, python
+from tests.benchmarks.harness import Scorecard, best_times, own_peak_megabytes, python
 from tests.support import PUBLIC_DATA
 
 POWER = 1.5
@@ -51,8 +51,7 @@ def ten_million():
     tariff = fit(data)
     seconds = time.perf_counter() - start
     assert np.isfinite(tariff.relativities.upper).all()
-    with open("/proc/self/status") as status:  # noqa: PTH123
-        print(seconds, int(status.read().split("VmHWM:")[1].split()[0]) / 1024)
+    print(seconds, own_peak_megabytes())
 
 
 def french_double_glm(card):

@@ -130,6 +130,12 @@ def series_name(label: object) -> str:
 def dots(ax: Axes, x: Any, y: Any, **settings: Any) -> None:
     """Points that get smaller and fainter as there are more of them."""
     many = np.size(x) > 600
-    size: Look = {"s": 4 if many else 16, "alpha": 0.35 if many else 0.7, "linewidths": 0}
-    usual: Look = {**size, "color": look.BLUE, "rasterized": many}
+    size, alpha = (4, 0.35) if many else (16, 0.7)
+    usual: Look = {
+        "s": size,
+        "alpha": alpha,
+        "linewidths": 0,
+        "color": look.BLUE,
+        "rasterized": many,
+    }
     ax.scatter(x, y, **usual | settings)
