@@ -18,6 +18,8 @@ ROOT = Path(__file__).parents[1]
 SWISS_WORKBOOK = ROOT / "triangles" / "swiss_motor.xlsx"
 PUBLIC_DATA = Path(os.environ.get("RESERVING_PUBLIC_DATA", ROOT.parent / "shared" / "data"))
 DATA_PAGE = "docs/validation/public-data.md"
+HELD_BACK = {"usaa.csv"}
+"""Schedule P accident years after 1997 are kept for acceptance."""
 
 
 def unavailable(reason):
@@ -34,6 +36,7 @@ def unavailable(reason):
 def public_path(name):
     """A file of the public data folder, or else the same data from chainladder's samples."""
     path = PUBLIC_DATA / name
+    assert path.name not in HELD_BACK, f"{name} is kept for acceptance."
     if path.exists():
         return path
     table = peer_table(name)

@@ -10,7 +10,7 @@ import pytest
 import reserving as rs
 from tests.io.layouts import wide_rows, write_book, write_csv
 from tests.io.sample import PAID, TOTALS, YEARS, beside, long_rows
-from tests.support import ROOT, public_path, upper
+from tests.support import HELD_BACK, ROOT, public_path, upper
 
 CASE = upper(np.outer([100, 112, 121, 133, 147, 150], [35, 22, 10, 3, 1, 0.5]))
 INCURRED = TOTALS + CASE
@@ -262,7 +262,8 @@ def test_balances_in_transactions_are_not_summed_without_their_claims():
 
 
 def test_every_public_file_of_losses_is_read_whole():
-    for path in sorted(public_path("losses").glob("*.csv")):
+    paths = sorted(public_path("losses").glob("*.csv"))
+    for path in (each for each in paths if each.name not in HELD_BACK):
         table, options = pd.read_csv(path), {}
         if "company" in table:
             table = table.query("line == 'ppauto' and company == 1767")

@@ -127,47 +127,50 @@ def test_munich_with_other_last_sigmas(options, totals):
     assert_printed([total(fit, "ultimate") for fit in fits], totals, 0.05)
 
 
-def test_paid_incurred_chain_has_the_exact_posterior():
-    """NumPy, in two separate ways. The oldest origin has no reserve."""
-    losses = public_losses("usaa")
-    fit = rs.PaidIncurredChain().fit(losses)
-    printed = "983367 1078417 1142420 1241966 1367612 1419187 1405490 1392623 1334958"
-    assert_printed(ultimates(fit)[1:], printed, 0.5)
-    found = ultimates(fit)[1:].sum(), total(fit), total(fit, "rmsep")
-    assert_printed(found, "11366041.13 1604986.13 111518.89", 0.006)
-    on_incurred = rs.PaidIncurredChain(on="incurred").fit(losses)
-    assert total(on_incurred) == approx(total(fit) + 7_430)
-    assert total(on_incurred, "rmsep") == approx(total(fit, "rmsep"))
+def log_link_variances(triangle):
+    """The log link ratios, and the sample variance of each step that has more than one."""
+    links = np.diff(np.log(triangle.cumulative))
+    return links, np.nanvar(links[:, :-1], axis=0, ddof=1)
 
 
-def test_r_differs_from_that_posterior_by_one_row_of_its_precision_matrix():
-    """The posterior as a plain regression. Without the entries that R omits, it has R's figures."""
-    losses = public_losses("usaa")
-    fit, n = rs.PaidIncurredChain().fit(losses), 9
-    variances = fit.parameters[["paid_log_sd", "incurred_log_sd"]].to_numpy().T.ravel() ** 2
-    links = np.hstack([np.diff(np.log(t.cumulative)) for t in (losses.paid, losses.incurred)])
+def next_on_line(variances):
+    line = np.polyfit(range(len(variances)), np.log(variances), 1)
+    return np.exp(np.polyval(line, len(variances)))
+
+
+@pytest.mark.parametrize("name", ["quarg_mack", "berquist_sherman_medmal"])
+def test_paid_incurred_chain_has_the_exact_posterior(name):
+    """NumPy: the posterior as a plain weighted regression. The oldest origin has no reserve."""
+    losses = public_losses(name)
+    fit, n = rs.PaidIncurredChain().fit(losses), len(losses.origins) - 1
+    (paid_links, of_paid), (incurred_links, of_incurred) = map(
+        log_link_variances, (losses.paid, losses.incurred)
+    )
+    first = np.log(losses.paid.cumulative[:, 0]).var(ddof=1)
+    variances = np.r_[
+        of_paid, next_on_line([first, *of_paid]), of_incurred, next_on_line(of_incurred)
+    ]
+
+    links = np.hstack([paid_links, incurred_links])
     known, paid = ~np.isnan(links), losses.paid.latest[1:]
     signs, gaps = (~known * np.repeat([1, -1], n))[1:], np.log(losses.incurred.latest[1:] / paid)
     design = np.vstack((np.eye(2 * n)[np.nonzero(known)[1]], signs))
     weights = 1 / (design**2 @ variances)
-    of_gap, of_paid = signs**2 @ variances, signs[:, :n] @ variances[:n]
+    covariance = np.linalg.inv((design.T * weights) @ design)
+    theta = covariance @ design.T @ (weights * np.append(links[known], gaps))
 
-    def figures(precision):
-        covariance = np.linalg.inv(precision)
-        theta = covariance @ design.T @ (weights * np.append(links[known], gaps))
-        beta = of_paid / of_gap
-        e = signs.clip(0) - beta[:, None] * signs
-        logs = e @ covariance @ e.T + np.diag((1 - beta) * of_paid)
-        means = paid * np.exp(beta * gaps + e @ theta + logs.diagonal() / 2)
-        return means, [means.sum() - paid.sum(), np.sqrt(means @ np.expm1(logs) @ means)]
+    still_to_pay = signs[:, :n] @ variances[:n]
+    beta = still_to_pay / (signs**2 @ variances)
+    loadings = signs.clip(0) - beta[:, None] * signs
+    logs = loadings @ covariance @ loadings.T + np.diag((1 - beta) * still_to_pay)
+    means = paid * np.exp(beta * gaps + loadings @ theta + logs.diagonal() / 2)
+    assert_allclose(ultimates(fit)[1:], means)
+    assert_allclose(total(fit), means.sum() - paid.sum())
+    assert_allclose(total(fit, "rmsep"), np.sqrt(means @ np.expm1(logs) @ means))
 
-    precision = (design.T * weights) @ design
-    assert_allclose(figures(precision)[1], [total(fit), total(fit, "rmsep")])
-    precision[n, :n] = precision[:n, n] = 0
-    by_origin, totals = figures(precision)
-    assert_printed(totals, "1596953.58 110976.85", 0.006)
-    printed = "983367 1078418 1142423 1241974 1367662 1419425 1406169 1394320 1324250"
-    assert_printed(by_origin, printed, 0.5)
+    on_incurred = rs.PaidIncurredChain(on="incurred").fit(losses)
+    assert total(on_incurred) == approx(total(fit) + losses.case.latest[0])
+    assert total(on_incurred, "rmsep") == approx(total(fit, "rmsep"))
 
 
 def test_case_outstanding_on_us_auto():
