@@ -48,9 +48,8 @@ def _path(named: Any) -> str:
 
 def _words_of_the_manual() -> set[str]:
     """A property is public if a page for users names it, as `table` or fit.table."""
-    pages = (
-        each for each in Path(__file__).parents[1].rglob("*.md") if each.stem != "architecture"
-    )
+    every = Path(__file__).parents[1].rglob("*.md")
+    pages = (each for each in every if each.stem not in ("architecture", "contributing"))
     return {
         word for page in pages for word in re.findall(r"[`.]([a-z]\w*)", page.read_text("utf-8"))
     }

@@ -1,4 +1,4 @@
-"""Reserving models and their one result type. docs/reference/architecture.md shows how to add one.
+"""Reserving models and their one result type. docs/architecture.md shows how to add one.
 
 | Module | Its job |
 |---|---|
