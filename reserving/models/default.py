@@ -102,7 +102,8 @@ def _chain_ladder(
     return replace(fit, model_notes=(Note("default-model", text), *fit.model_notes))
 
 
-def _ladder_forecast(triangle: Triangle) -> float:
+def _mack_reserve(triangle: Triangle) -> float:
+    """What `Mack` would reserve, with the triangle's exclusions and its gaps filled in."""
     if triangle.latest_months:
         return float(Mack().fit(triangle).projected.reserve_by_origin.sum())
     links = links_of(triangle)
@@ -115,7 +116,7 @@ def _distance_notes(fit: ReserveFit) -> list[Note]:
     """A warning if the forecast, up to the triangle's last period, is far from the chain ladder."""
     triangle, future = fit.triangle, fit.projection.future
     try:
-        ladder = _ladder_forecast(triangle)
+        ladder = _mack_reserve(triangle)
     except FitError:
         return []
     width = triangle.shape[1] + bool(triangle.latest_months)

@@ -95,8 +95,11 @@ def _fit_with_errors(segment: SegmentReview, method: MethodEntry) -> ReserveFit:
     return result.fit
 
 
-def seed_of(segment: SegmentReview, risk: RiskOptions) -> int:
-    """It follows the segment's name, so that adding a segment moves no other's range."""
+def range_seed(segment: SegmentReview, risk: RiskOptions) -> int:
+    """It follows the segment's name, so that adding a segment moves no other's range.
+
+    A stored review must give the same range again, so this rule cannot become a portfolio's.
+    """
     return (risk.seed << 32) + zlib.crc32(segment.name.encode(errors="replace"))
 
 
@@ -133,7 +136,7 @@ def segment_range(segment: SegmentReview, name: str, risk: RiskOptions) -> Segme
         found = tuple(notes) if reserve else ()
         return SegmentRange(None, reserve, value, total, discounted, None, np.nan, found)
 
-    seed = seed_of(segment, risk)
+    seed = range_seed(segment, risk)
     drawn = run_off.simulate(
         payments, risk.simulations, seed, "parametric", future, None, "middle", None
     )

@@ -169,7 +169,7 @@ def _case(
         paid=float(lead.latest.sum()),
         actual=first.case + first.total,
         exposure=math.nan if lead.exposure is None else float(np.nansum(lead.exposure.clip(0))),
-        reserve=_ladder_forecast(lead, first.cells),
+        reserve=_reserve_scale(lead, first.cells),
         cells_left_out=first.cells_left_out,
         amount_left_out=first.amount_left_out,
         cells_missing=first.cells_missing,
@@ -221,8 +221,11 @@ def _forecast(
     )
 
 
-def _ladder_forecast(triangle: Triangle, cells: BoolArray) -> float:
-    """The volume-weighted chain ladder's forecast of the cells; a factor with no volume is 1."""
+def _reserve_scale(triangle: Triangle, cells: BoolArray) -> float:
+    """The volume-weighted chain ladder's forecast of the cells, as a scale for the CRPS.
+
+    Every triangle must have one, so it takes all known links, and a factor with no volume is 1.
+    """
     ladder = ChainLadder.of_known(triangle.cumulative)
     factors = np.where(ladder.volumes > 0, ladder.factors, 1.0)
     amounts = develop(triangle.latest, (~triangle.future).sum(axis=1) - 1, factors)

@@ -14,7 +14,7 @@ from reserving.models.short_diagonal.shares import Interpolation, decay_shares
 from reserving.review.file.entries import RiskOptions
 from reserving.review.rolling.deviations import deviations_source, draw_deviations
 from reserving.review.segment import SegmentReview
-from reserving.review.spread import seed_of
+from reserving.review.spread import range_seed
 from reserving.triangle import Triangle
 from reserving.triangle.measures import Amounts
 
@@ -93,7 +93,7 @@ def outlooks(
         found[months] = Outlook(expected, None, None)
         if risk and source:
             draws = draw_deviations(
-                source, measure, months, risk.simulations, seed_of(segment, risk)
+                source, measure, months, risk.simulations, range_seed(segment, risk)
             )
             quantiles = np.quantile(np.column_stack((draws, draws.sum(axis=1))), _LEVELS, axis=0)
             found[months] = Outlook(expected, quantiles.T, source.model)

@@ -59,8 +59,8 @@ def aligned(given: Measures, notes: list[Note]) -> Measures:
         for name, each in given.items()
     }
     for triangle in given.values():
-        _require_same_periods(triangle, tallest, "origin")
-        _require_same_periods(triangle, widest, "development")
+        _require_nested_periods(triangle, tallest, "origin")
+        _require_nested_periods(triangle, widest, "development")
     as_tall = [each.periods for each in amounts if each.shape[0] == tallest.shape[0]]
     periods = max(as_tall, key=lambda each: (each.stated_start is not None, bool(each.months)))
     if months := next((each.periods.months for each in amounts if each.periods.months), None):
@@ -70,7 +70,7 @@ def aligned(given: Measures, notes: list[Note]) -> Measures:
     return {name: _on_grid(each, periods, tallest, notes) for name, each in given.items()}
 
 
-def _require_same_periods(triangle: Triangle, frame: Triangle, axis: Axis) -> None:
+def _require_nested_periods(triangle: Triangle, frame: Triangle, axis: Axis) -> None:
     """One's labels must be an unbroken run of the other's, and developments must start alike."""
     own, others = (
         label_texts(triangle.periods.labels(axis)),

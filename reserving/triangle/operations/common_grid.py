@@ -65,7 +65,7 @@ def common_grid(parts: Mapping[str, TriangleData]) -> CommonGrid:
     reference, offsets = parts[longest].periods, {}
     for name in parts:
         pair = {each: parts[each] for each in parts if each in (longest, name)}
-        _require_same_periods(pair)
+        _require_same_grain_and_first_age(pair)
         offsets[name] = _offset(reference, parts[name].periods, pair)
         _require_same_valuation(pair, offsets[name] * reference.origin_step, name, longest)
     first = min(offsets.values())
@@ -100,7 +100,8 @@ def _require_one_measure(parts: Mapping[str, TriangleData]) -> None:
         raise _refusal(names.values(), "measure", found, way)
 
 
-def _require_same_periods(pair: Mapping[str, TriangleData]) -> None:
+def _require_same_grain_and_first_age(pair: Mapping[str, TriangleData]) -> None:
+    """Whatever their labels: parts of a sum may have other origins, and count ages otherwise."""
     axes = [part.periods for part in pair.values()]
     steps = {(each.origin_step, each.development_step, each.uneven_starts) for each in axes}
     if len(steps) > 1 or len({each.known_months for each in axes} - {None}) > 1:
