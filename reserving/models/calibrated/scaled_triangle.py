@@ -24,21 +24,19 @@ _FALL = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class ScaledTriangle:
-    """The increments to fit, over `unit`, and what the priors need to know of the two axes."""
+class TriangleInYears:
+    """A triangle with its periods' lengths in years, which is how all the priors count time."""
 
     triangle: Triangle
-    active: BoolArray
-    """Origins that have business."""
-    fitted: BoolArray
-    amounts: FloatArray
-    unit: float
-    """About the ultimate of an average origin."""
-    pattern: FloatArray
-    """Rough shares of the ultimate by development period."""
-    years: float
-    """The length of one calendar period."""
-    notes: tuple[Note, ...]
+
+    @cached_property
+    def _calendar(self) -> tuple[float, list[Note]]:
+        return calendar_years(self.triangle)
+
+    @property
+    def years(self) -> float:
+        """The length of one calendar period."""
+        return self._calendar[0]
 
     @property
     def origin_years(self) -> float:
@@ -47,6 +45,21 @@ class ScaledTriangle:
     @property
     def development_years(self) -> float:
         return self.years * self.triangle.periods.development_step
+
+
+@dataclass(frozen=True, eq=False)
+class ScaledTriangle(TriangleInYears):
+    """The increments to fit, over `unit`, and what the priors need to know of the two axes."""
+
+    active: BoolArray
+    """Origins that have business."""
+    fitted: BoolArray
+    amounts: FloatArray
+    unit: float
+    """About the ultimate of an average origin."""
+    pattern: FloatArray
+    """Rough shares of the ultimate by development period."""
+    notes: tuple[Note, ...]
 
     @property
     def middles(self) -> FloatArray:
@@ -77,10 +90,7 @@ class ScaledTriangle:
     @cached_property
     def log_exposure(self) -> FloatArray:
         """Against the average origin's. Zero if there is none."""
-        exposure = self.triangle.exposure
-        if exposure is None:
-            return np.zeros(len(self.active))
-        return np.log(np.where(self.active, exposure / exposure[self.active].mean(), 1.0))
+        return np.log(relative_exposure(self.triangle, self.active))
 
 
 def scaled_triangle(triangle: Triangle) -> ScaledTriangle:
@@ -98,11 +108,11 @@ def scaled_triangle(triangle: Triangle) -> ScaledTriangle:
     fitted = available & active[:, None]
     sizes, by_development = rough_fit(np.maximum(increments, 0.0), fitted)
     unit = float(sizes[active].mean() * by_development.sum())
-    years, grain_notes = calendar_years(triangle)
+    _years, grain_notes = calendar_years(triangle)
     notes += grain_notes + thin_data_notes(triangle, fitted) + _unused_sum_notes(triangle)
     pattern = by_development / by_development.sum()
     amounts = increments[fitted] / unit
-    return ScaledTriangle(triangle, active, fitted, amounts, unit, pattern, years, tuple(notes))
+    return ScaledTriangle(triangle, active, fitted, amounts, unit, pattern, tuple(notes))
 
 
 def rough_fit(payments: FloatArray, fitted: BoolArray) -> tuple[FloatArray, FloatArray]:
@@ -191,6 +201,13 @@ def active_origins(
             )
         )
     return active, notes
+
+
+def relative_exposure(triangle: Triangle, active: BoolArray) -> FloatArray:
+    """Each origin's against that of the average active one. 1 if there is none."""
+    if triangle.exposure is None:
+        return np.ones(len(active))
+    return np.where(active, triangle.exposure / triangle.exposure[active].mean(), 1.0)
 
 
 def calendar_years(triangle: Triangle) -> tuple[float, list[Note]]:

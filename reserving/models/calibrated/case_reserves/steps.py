@@ -11,14 +11,14 @@ from reserving.core.linalg import Cholesky
 from reserving.core.mean import MeanModel, fit_mean
 from reserving.models.calibrated.case_reserves.priors import CasePriors
 from reserving.models.calibrated.scaled_triangle import (
+    TriangleInYears,
     active_origins,
-    calendar_years,
+    relative_exposure,
     rough_fit,
 )
 from reserving.models.calibrated.sparse_design import SparseDesign
 from reserving.models.calibrated.variations import decay, level, tilt
 from reserving.notes import Note
-from reserving.triangle import Triangle
 
 _BALLAST = 0.05
 """In units. It is added to an origin's incurred and to the usual, to steady their ratio."""
@@ -29,14 +29,13 @@ _USUAL_DECAY, _USUAL_NOISE, _USUAL_POWER = 0.4, 0.3, 1.5
 
 
 @dataclass(frozen=True, eq=False)
-class CaseSteps:
+class CaseSteps(TriangleInYears):
     """A triangle and its case reserves, free of the units of money and exposure.
 
     A step's cost is its payment plus its closing case reserve. Negative amounts count as zero in
     it: recoveries are a stream of their own.
     """
 
-    triangle: Triangle
     case: FloatArray
     """In money, at the end of each cell. NaN where it is not known."""
     priors: CasePriors
@@ -44,10 +43,6 @@ class CaseSteps:
     @cached_property
     def _origins(self) -> tuple[BoolArray, list[Note]]:
         return active_origins(self.triangle, self._reserved)
-
-    @cached_property
-    def _calendar(self) -> tuple[float, list[Note]]:
-        return calendar_years(self.triangle)
 
     @property
     def notes(self) -> list[Note]:
@@ -57,19 +52,6 @@ class CaseSteps:
     def active(self) -> BoolArray:
         """Origins that have business."""
         return self._origins[0]
-
-    @property
-    def years(self) -> float:
-        """The length of one calendar period."""
-        return self._calendar[0]
-
-    @property
-    def origin_years(self) -> float:
-        return self.years * self.triangle.periods.origin_step
-
-    @property
-    def development_years(self) -> float:
-        return self.years * self.triangle.periods.development_step
 
     @cached_property
     def middles(self) -> FloatArray:
@@ -122,11 +104,7 @@ class CaseSteps:
 
     @cached_property
     def _exposure(self) -> FloatArray:
-        """Against the average origin's. 1 if there is none."""
-        exposure = self.triangle.exposure
-        if exposure is None:
-            return np.ones(len(self.active))
-        return np.where(self.active, exposure / exposure[self.active].mean(), 1.0)
+        return relative_exposure(self.triangle, self.active)
 
     @cached_property
     def _ordinary_case(self) -> FloatArray:
