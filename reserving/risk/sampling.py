@@ -3,11 +3,12 @@
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy import sparse
 
-from reserving.core.arrays import FloatArray, IntArray
+from reserving.core.arrays import BoolArray, FloatArray, IntArray
 from reserving.errors import FitError, InputError
 from reserving.notes import Note
 from reserving.options.checks import require_whole
@@ -15,6 +16,7 @@ from reserving.spelling import either
 from reserving.text import plural
 
 Progress = Callable[[int, int], None]
+DrawRunOffs = Callable[[int, np.random.Generator], FloatArray]
 
 _CHUNK_CELLS = 250_000
 _MOST_NUMBERS = 250_000_000
@@ -26,9 +28,15 @@ class Sampler:
 
     rows: IntArray
     columns: IntArray
-    draw: Callable[[int, np.random.Generator], FloatArray]
+    draw: DrawRunOffs
     """A row for each run-off and a column for each cell. A failed run-off holds NaN."""
     notes: tuple[Note, ...]
+
+    @classmethod
+    def of_cells(cls, cells: BoolArray, draw: DrawRunOffs, *notes: Note) -> Self:
+        """For draws whose columns are the marked cells, origin by origin."""
+        rows, columns = np.nonzero(cells)
+        return cls(rows, columns, draw, notes)
 
 
 @dataclass(frozen=True, eq=False)

@@ -155,8 +155,7 @@ class CalibratedProjection(Projection):
         return self.payments.draw(size, rng) - self.recoveries.draw(size, rng)
 
     def sampler(self) -> Sampler:
-        rows, columns = np.nonzero(self.future)
-        return Sampler(rows, columns, self.draw, ())
+        return Sampler.of_cells(self.future, self.draw)
 
     def fitted_cells(self) -> FittedCells:
         """Payments net of recoveries, against the mean of the one less that of the other."""

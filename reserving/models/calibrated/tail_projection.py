@@ -94,9 +94,9 @@ class TailProjection(Projection):
         return amounts[:, self.future]
 
     def sampler(self) -> Sampler:
-        inner, (rows, columns) = self.inner.sampler(), np.nonzero(self.future)
-        return Sampler(
-            rows, columns, lambda size, rng: self._with_tail(inner.draw(size, rng), rng), ()
+        inner = self.inner.sampler()
+        return Sampler.of_cells(
+            self.future, lambda size, rng: self._with_tail(inner.draw(size, rng), rng)
         )
 
     def draw_with_case(self, next_year: BoolArray) -> DrawWithCase | None:

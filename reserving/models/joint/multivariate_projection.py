@@ -191,8 +191,7 @@ class LinesProjection(GridProjection, CumulativeProjection, LineProjection):
 
     def sampler(self) -> Sampler:
         text = "The lines' factors and cumulative amounts are drawn together, as lognormal."
-        rows, columns = np.nonzero(self.future)
-        return Sampler(rows, columns, self._draw, (Note.routine("simulation-method", text),))
+        return Sampler.of_cells(self.future, self._draw, Note.routine("simulation-method", text))
 
     def _draw(self, size: int, rng: np.random.Generator) -> FloatArray:
         is_own = np.nonzero(self.ladders.future)[1] < self.future.shape[1]

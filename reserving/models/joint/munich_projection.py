@@ -158,8 +158,7 @@ class MunichProjection(GridProjection, PatternProjection):
             return self.recursion.run_off(*self.recursion.draw_parameters(size, rng), rng)
 
         text = "The factors and the cumulative amounts are drawn as lognormal, and λ as normal."
-        rows, columns = np.nonzero(self.future)
-        return Sampler(rows, columns, draw, (Note.routine("simulation-method", text),))
+        return Sampler.of_cells(self.future, draw, Note.routine("simulation-method", text))
 
     def draw_with_case(self, next_year: BoolArray) -> DrawWithCase:
         recursion = self.recursion

@@ -96,8 +96,7 @@ class LognormalProjection(GridProjection, CumulativeProjection):
         def draw(size: int, rng: np.random.Generator) -> FloatArray:
             return np.asarray(self._draw([self.amounts], size, rng)[0])
 
-        rows, columns = np.nonzero(self.future)
-        return Sampler(rows, columns, draw, ())
+        return Sampler.of_cells(self.future, draw)
 
     def draw_with_case(self, next_year: BoolArray) -> DrawWithCase:
         def draw(size: int, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:

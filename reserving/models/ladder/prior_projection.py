@@ -136,8 +136,7 @@ class UncertainPriorProjection(PriorProjection):
             "The priors are drawn as lognormal, the pattern as normal, and each cumulative amount "
             "as gamma."
         )
-        rows, columns = np.nonzero(self.future)
-        return Sampler(rows, columns, self._draw, (Note.routine("simulation-method", text),))
+        return Sampler.of_cells(self.future, self._draw, Note.routine("simulation-method", text))
 
     def _draw(self, size: int, rng: np.random.Generator) -> FloatArray:
         product, (rows, columns) = self._product, np.nonzero(self.future)

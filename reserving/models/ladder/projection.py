@@ -91,8 +91,7 @@ class MackProjection(PatternProjection):
             "Mack's model gives means and variances only. The factors are drawn as lognormal, and "
             "each cumulative amount as gamma."
         )
-        rows, columns = np.nonzero(self.future)
-        return Sampler(rows, columns, self.draw, (Note.routine("simulation-method", text),))
+        return Sampler.of_cells(self.future, self.draw, Note.routine("simulation-method", text))
 
     @property
     def one_year_notes(self) -> tuple[Note, ...]:

@@ -130,8 +130,7 @@ class ShortDiagonalProjection(Projection):
         return self._from_valuation(self.whole.bootstrap())
 
     def _from_valuation(self, source: Sampler) -> Sampler:
-        rows, columns = np.nonzero(self.future)
-        return Sampler(rows, columns, partial(self._draw, source), source.notes)
+        return Sampler.of_cells(self.future, partial(self._draw, source), *source.notes)
 
     def _draw(self, source: Sampler, size: int, rng: np.random.Generator) -> FloatArray:
         """The amount at the period's end is gamma, and later payments move in step with it."""

@@ -133,8 +133,7 @@ class CaseProjection(Projection):
         return self._amounts(self._paths(size, rng)).T
 
     def sampler(self) -> Sampler:
-        rows, columns = np.nonzero(self.future)
-        return Sampler(rows, columns, self.draw, ())
+        return Sampler.of_cells(self.future, self.draw)
 
     def draw_with_case(self, next_year: BoolArray) -> DrawWithCase:
         cells = next_year[:, : self.steps.triangle.shape[1]] & self.run_off.open
