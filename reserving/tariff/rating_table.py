@@ -77,13 +77,13 @@ class RatingTable(Result):
             What a level that was not fitted takes: "base", "average", or another level, as
             {"zone": "town"}. By default it raises `UnseenLevelError`.
         """
-        rates, doubts = self._rates_and_doubts(data, unseen)
-        if doubts:
-            text = " ".join(capitalised(note.text) for note in doubts)
+        rates, notes = self._rates_and_notes(data, unseen)
+        if notes:
+            text = " ".join(capitalised(note.text) for note in notes)
             warnings.warn(text, ThinRateWarning, stacklevel=2)
         return rates
 
-    def _rates_and_doubts(self, data: pd.DataFrame, unseen: Unseen) -> tuple[pd.Series, list[Note]]:
+    def _rates_and_notes(self, data: pd.DataFrame, unseen: Unseen) -> tuple[pd.Series, list[Note]]:
         rates, codes = self._pricing.rate_and_codes(data, self._fallback(unseen))
         thin = thin_price_notes(data, rates, self._claim_spreads, codes)
         return rates, [*self.notes_on(rates.to_frame()), *thin]
@@ -207,7 +207,7 @@ class RatingTable(Result):
         unseen
             What a level that was not fitted takes, as in `predict`.
         """
-        return [*self._rates_and_doubts(data, unseen)[1], *self._unseen_notes(data)]
+        return [*self._rates_and_notes(data, unseen)[1], *self._unseen_notes(data)]
 
     def notes_on(self, parts: pd.DataFrame) -> list[Note]:
         """What to know of the prices that `predict_parts` or `predict_interval` gave."""

@@ -29,8 +29,8 @@ def paid_labels(cells: ScaledTriangle) -> EffectLabels:
     triangle = cells.triangle
     dates = (np.arange(triangle.valuation + 1) - triangle.valuation) * cells.years
     starts = np.arange(triangle.shape[0]) * cells.origin_years + dates[0]
-    runs = {"origin": starts, "speed": starts, "development": cells.middles, "calendar": dates}
-    return EffectLabels.of_runs(runs.items())
+    blocks = {"origin": starts, "speed": starts, "development": cells.middles, "calendar": dates}
+    return EffectLabels.of_blocks(blocks.items())
 
 
 class CalibratedEffects:

@@ -90,9 +90,9 @@ class EffectLabels:
     times: FloatArray
 
     @classmethod
-    def of_runs(cls, runs: Iterable[tuple[str, FloatArray]]) -> Self:
-        """From runs of effects, each of one kind."""
-        listed = list(runs)
+    def of_blocks(cls, blocks: Iterable[tuple[str, FloatArray]]) -> Self:
+        """From blocks of effects, each of one kind."""
+        listed = list(blocks)
         kinds = tuple(kind for kind, times in listed for _ in times)
         return cls(kinds, np.concatenate([times for _, times in listed]))
 

@@ -9,10 +9,10 @@ import numpy as np
 from reserving.core.arrays import BoolArray, FloatArray, IntArray
 from reserving.errors import InputError
 from reserving.models.claim_numbers.counts import (
-    CountSelection,
+    CountFactors,
+    count_factors_option,
     developed,
-    keep_selection,
-    selection_option,
+    keep_count_factors,
     with_cumulative,
 )
 from reserving.models.forecasts import latest_columns
@@ -45,7 +45,7 @@ class AdjustmentOptions(Options):
     adjust_settlement: bool = option(
         False, "Berquist-Sherman: restate past payments at the latest speed of closing claims."
     )
-    reported_factors: CountSelection | None = selection_option(
+    reported_factors: CountFactors | None = count_factors_option(
         "How reported claims are developed, for `adjust_settlement`, freqsev and disposal."
     )
 
@@ -54,7 +54,7 @@ class AdjustmentOptions(Options):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        keep_selection(self, "reported_factors")
+        keep_count_factors(self, "reported_factors")
         if self.adjust_case is not None:
             require_yearly_rate("adjust_case", self.adjust_case)
         elif self.adjust_case_to is not None:
@@ -127,14 +127,14 @@ def _at_latest_adequacy(losses: Losses, trend: float, last: Hashable | None) -> 
     return _restated(losses, {"incurred": restated}, cells & ~np.isnan(averages), notes)
 
 
-def _at_latest_speed(losses: Losses, selection: CountSelection | None) -> Losses:
+def _at_latest_speed(losses: Losses, reported_factors: CountFactors | None) -> Losses:
     paid, reported, closed = _measures(losses, "adjust_settlement", "paid", "reported", "closed")
     text = (
         "Earlier closed claims are restated at the latest disposal rate of their age, and the "
         "payments are interpolated exponentially to those numbers (Berquist-Sherman)."
     )
     notes, newest = [Note("settlement-adjusted", text), *_short_notes(paid)], _newest_cells(paid)
-    claims = developed(at_period_end(reported), selection, notes)[:, -1]
+    claims = developed(at_period_end(reported), reported_factors, notes)[:, -1]
     rates = closed.cumulative[newest] / np.where(claims > 0, claims, np.nan)[newest[0]]
     if closed.latest_months:
         rates = _at_whole_ages(rates, *Interpolation(closed).developed(newest[0]))

@@ -19,28 +19,28 @@ from reserving.options.checks import unused_option
 from reserving.spelling import spell
 from reserving.triangle import Losses, Triangle
 
-CountSelection = Mapping[str, Any]
+CountFactors = Mapping[str, Any]
 """Any of `FactorOptions`, by name."""
 
 
-def selection_option(help: str) -> Any:
+def count_factors_option(help: str) -> Any:
     return option(
         None,
         f'{help} Any options of selected factors, as "average=simple links=3".',
         metavar="OPTION=VALUE",
-        parse=_parse_selection,
+        parse=_parse_count_factors,
         repeatable=True,
         in_python='In Python: {"average": "simple", "links": 3}.',
     )
 
 
-def _parse_selection(*texts: str) -> dict[str, str | bool]:
+def _parse_count_factors(*texts: str) -> dict[str, str | bool]:
     pairs = parsers.assignments(*" ".join(texts).split())
     switches = {"true": True, "false": False}
     return {name.replace("-", "_"): switches.get(text, text) for name, text in pairs.items()}
 
 
-def keep_selection(options: Options, name: str) -> None:
+def keep_count_factors(options: Options, name: str) -> None:
     """Check and copy such an option."""
     if (given := getattr(options, name)) is None:
         return
@@ -55,12 +55,10 @@ def keep_selection(options: Options, name: str) -> None:
     object.__setattr__(options, name, values)
 
 
-def developed(
-    triangle: Triangle, selection: CountSelection | None, notes: list[Note]
-) -> FloatArray:
+def developed(triangle: Triangle, options: CountFactors | None, notes: list[Note]) -> FloatArray:
     """Each origin's number at each age from its latest on. The last column is the ultimate."""
     columns = latest_columns(triangle)
-    pattern = selected_pattern(triangle, FactorOptions(**selection or {}))
+    pattern = selected_pattern(triangle, FactorOptions(**options or {}))
     notes += [note.about(triangle.words.amounts) for note in pattern_notes(pattern)]
     return develop(triangle.latest, columns, pattern.finite_factors)
 
@@ -89,11 +87,11 @@ class ClosedCountOptions(Options):
         metavar="W",
         parse=parse_by_origin,
     )
-    closed_factors: CountSelection | None = selection_option("How closed claims are developed.")
+    closed_factors: CountFactors | None = count_factors_option("How closed claims are developed.")
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        keep_selection(self, "closed_factors")
+        keep_count_factors(self, "closed_factors")
         if self.closed_factors is not None and self.closed_weight is None:
             raise unused_option("closed_factors", spell("closed_weight"))
 

@@ -29,18 +29,19 @@ def stack_fit(
     stack: TriangleStack,
     expected: FloatArray,
     errors: ErrorCovariance,
-    doubts: Iterable[BoolArray],
+    warning_masks: Iterable[BoolArray],
     refused: BoolArray,
 ) -> StackFit:
     """From the expected payment of every cell, and the errors of the origins' reserves.
 
-    Each mask of `doubts` is one warning, for a triangle that it marks anywhere.
+    Each of the `warning_masks` is one warning, for a triangle that it marks anywhere.
     """
     outline, latest = stack.outline, stack.latest
     by_origin = np.where(outline.future, expected, 0.0).cumsum(axis=-1)[..., -1]
     total = np.ascontiguousarray(expected[:, outline.future]).sum(axis=-1)
     sums = np.dstack((np.column_stack((by_origin, total)), errors.standard_errors()))
     if outline.measure == "paid":
-        doubts = (*doubts, falls_short(latest + by_origin, latest))
-    n_warnings = np.sum([mask.reshape(len(latest), -1).any(axis=1) for mask in doubts], axis=0)
+        warning_masks = (*warning_masks, falls_short(latest + by_origin, latest))
+    warned = [mask.reshape(len(latest), -1).any(axis=1) for mask in warning_masks]
+    n_warnings = np.sum(warned, axis=0)
     return StackFit(model, with_ultimates(latest, sums), n_warnings, ~refused & np.isfinite(total))

@@ -7,7 +7,7 @@
 | `tail`, `development`, `pattern` | The tail, the rounding, and the pattern with its errors. |
 | `projection`, `bootstrap` | Forecasts and draws by a pattern. |
 | `mack`, `error_notes` | The chain ladder, and what its errors assume of a selection. |
-| `mack_stack`, `doubts` | Mack on many triangles at once; the masks that warnings rest on. |
+| `mack_stack`, `warning_masks` | Mack on many triangles at once; where a warning is due. |
 | `prior_model`, `given_prior`, `prior_projection` | What the methods on a prior share. |
 | `expected_loss_ratio`, `bornhuetter_ferguson`, `benktander`, `cape_cod` | Those methods. |
 | `exhibit`, `factor_tables` | What a reader sees of the factors. |

@@ -8,7 +8,7 @@ import numpy as np
 from reserving.core.arrays import BoolArray, FloatArray, IntArray, last_true, up_to_last
 from reserving.core.chain_ladder import ChainLadder, accumulate, paid_shares
 from reserving.errors import ConvergenceError, FitError
-from reserving.models.ladder.doubts import FactorDoubts
+from reserving.models.ladder.warning_masks import FactorWarnings
 from reserving.notes import Note
 from reserving.spelling import spell
 from reserving.triangle import Triangle, require_triangle
@@ -42,7 +42,7 @@ class Links(ChainLadder):
     def notes(self, needed: BoolArray) -> list[Note]:
         """What was unusual about the links of the steps that the reserve needs."""
         triangle, notes = self.triangle, []
-        unseen, odd = FactorDoubts.of(self, needed)
+        unseen, odd = FactorWarnings.of(self, needed)
         if unseen.any():
             notes.append(
                 Note.warning(

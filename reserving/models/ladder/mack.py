@@ -10,12 +10,12 @@ from reserving.core.chain_ladder import LastSigma
 from reserving.core.threads import one_blas_thread
 from reserving.models.figures.stack_fit import StackFit
 from reserving.models.ladder.development import SigmaFrom, needed_steps, selected_pattern
-from reserving.models.ladder.doubts import OriginDoubts, SigmaDoubts
 from reserving.models.ladder.error_notes import selection_error_notes
 from reserving.models.ladder.mack_stack import fit_mack_stack
 from reserving.models.ladder.options import FactorOptions, last_sigma_option, require_last_sigma
 from reserving.models.ladder.pattern import Pattern
 from reserving.models.ladder.projection import MackProjection
+from reserving.models.ladder.warning_masks import OriginWarnings, SigmaWarnings
 from reserving.models.model import ReservingModel
 from reserving.models.narrow_ranges import NarrowRanges
 from reserving.models.result import ReserveFit
@@ -98,7 +98,7 @@ class Mack(FactorOptions, UncertainTailOptions, NarrowRanges, ReservingModel):
         links, notes = pattern.sigma_links, []
         counts = links.has_ratio.sum(axis=0)
         variances = pattern.sigma_squared[: len(counts)]
-        lacking, certain, from_zero, negative = SigmaDoubts.of(
+        lacking, certain, from_zero, negative = SigmaWarnings.of(
             links, variances, needed, links.triangle.cumulative
         )
         if lacking.any():
@@ -182,7 +182,7 @@ class Mack(FactorOptions, UncertainTailOptions, NarrowRanges, ReservingModel):
 def origin_notes(pattern: Pattern) -> list[Note]:
     """Warnings of the origins whose latest amount is no base to develop."""
     links, notes = pattern.links, []
-    unpaid, negative = OriginDoubts.of(links.base, pattern.future)
+    unpaid, negative = OriginWarnings.of(links.base, pattern.future)
     periods, words = links.triangle.periods, links.triangle.words
     from_exposure = f"{spell('model', 'bf')} or {spell('model', 'capecod')}"
     if unpaid.any():

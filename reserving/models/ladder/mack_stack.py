@@ -4,8 +4,8 @@ import numpy as np
 
 from reserving.core.chain_ladder import ChainLadder, LastSigma, steps_ahead
 from reserving.models.figures.stack_fit import StackFit, stack_fit
-from reserving.models.ladder.doubts import FactorDoubts, OriginDoubts, SigmaDoubts
 from reserving.models.ladder.links import known_amounts, last_known_of, usable_links
+from reserving.models.ladder.warning_masks import FactorWarnings, OriginWarnings, SigmaWarnings
 from reserving.msep.mack import MackRecursion
 from reserving.triangle.stacks import TriangleStack
 
@@ -26,10 +26,10 @@ def fit_mack_stack(stack: TriangleStack, last_sigma: LastSigma) -> StackFit:
     recursion = MackRecursion(last_known, base, factors, sigma_squared, loadings)
     errors = recursion.errors(rows, len(rows), future.astype(float))
 
-    doubts = (
-        *FactorDoubts.of(links, needed),
-        *OriginDoubts.of(base, future),
-        *SigmaDoubts.of(links, sigma_squared, needed, stack.cumulative),
+    warning_masks = (
+        *FactorWarnings.of(links, needed),
+        *OriginWarnings.of(base, future),
+        *SigmaWarnings.of(links, sigma_squared, needed, stack.cumulative),
     )
     refused = np.asarray((needed & infinite).any(axis=-1) | ~amounts.any(axis=(1, 2)))
-    return stack_fit("mack", stack, recursion.payments, errors, doubts, refused)
+    return stack_fit("mack", stack, recursion.payments, errors, warning_masks, refused)

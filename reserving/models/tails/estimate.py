@@ -19,8 +19,8 @@ USUAL_SPEED = 2.5
 """c of the usual curve, exp(-c·√age), with the age in years."""
 _SPEED_SPREAD, _SPEED_DEGREES = 0.2, 15
 """The log of a curve's speed over the usual one is Student's t, of this scale and freedom."""
-DOUBT = 4.0
-"""A level that is t standard errors from zero is multiplied by t²/(t² + this)."""
+CREDIBILITY_K = 4.0
+"""A level that is t standard errors from zero has the credibility t²/(t² + k)."""
 _UNFORESEEN = 0.3
 """The error for leaving the curve, as a share of the tail that growth of one sign would give."""
 _WIDENING = 3.0
@@ -85,7 +85,7 @@ def fit_curves(
         log_posterior = log_prior + log_fit
     chances = np.exp(log_posterior - log_posterior.max())
     chances /= chances.sum()
-    tails = level * level**2 / (level**2 + DOUBT * variance) * beyond.sum(axis=1)
+    tails = level * level**2 / (level**2 + CREDIBILITY_K * variance) * beyond.sum(axis=1)
     return CurveFits(inside, beyond, log_prior, level, variance, log_posterior, chances, tails)
 
 

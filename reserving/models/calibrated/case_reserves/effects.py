@@ -126,7 +126,7 @@ def case_labels(steps: CaseSteps) -> EffectLabels:
     periods, valuation = steps.triangle.periods, steps.triangle.valuation
     starts = np.arange(len(periods.origins), dtype=float) * periods.origin_step
     dates = (np.arange(max(periods.calendar.max(), valuation) + 1) - valuation) * steps.years
-    return EffectLabels.of_runs(
+    return EffectLabels.of_blocks(
         [
             *((kind, steps.ages[1:]) for kind in _BY_AGE),
             ("speed of new cost", np.ones(1)),

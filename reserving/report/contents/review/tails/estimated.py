@@ -168,5 +168,5 @@ class LiveEstimate(LiveTail):
             case "Chance":
                 return f"EXP({at('Score')}-{self.figure(cells, _BEST)})"
         level, curve = at("Level"), f"EXP(-{slope}*{self.of_periods(cells, shape)})"
-        doubted = f"{level}^3/({level}^2+{estimate.DOUBT:g}*{at('Variance')})"
-        return f"{doubted}*SUMPRODUCT({self.of_periods(cells, _BEYOND)},{curve})"
+        credible = f"{level}^3/({level}^2+{estimate.CREDIBILITY_K:g}*{at('Variance')})"
+        return f"{credible}*SUMPRODUCT({self.of_periods(cells, _BEYOND)},{curve})"

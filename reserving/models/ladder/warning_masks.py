@@ -9,7 +9,7 @@ from reserving.core.arrays import BoolArray, FloatArray
 from reserving.core.chain_ladder import ChainLadder
 
 
-class FactorDoubts(NamedTuple):
+class FactorWarnings(NamedTuple):
     """By step, among those that the reserve needs."""
 
     unseen: BoolArray
@@ -23,7 +23,7 @@ class FactorDoubts(NamedTuple):
         )
 
 
-class OriginDoubts(NamedTuple):
+class OriginWarnings(NamedTuple):
     """The open origins whose latest amount is no base to develop."""
 
     at_zero: BoolArray
@@ -35,7 +35,7 @@ class OriginDoubts(NamedTuple):
         return cls(at_zero=is_open & (base == 0), negative=is_open & (base < 0))
 
 
-class SigmaDoubts(NamedTuple):
+class SigmaWarnings(NamedTuple):
     lacking: BoolArray
     """Whether no step has two link ratios. Nothing else is then said of σ."""
     certain: BoolArray
