@@ -71,6 +71,23 @@ def test_no_two_classes_have_one_name():
     assert [name for name, count in names.items() if count > 1] == []
 
 
+def loops_used_as_an_if(tree):
+    """The lines of the loops that always end in their first round."""
+    return [
+        node.lineno
+        for node in ast.walk(tree)
+        if isinstance(node, ast.For)
+        if isinstance(node.body[-1], ast.Raise | ast.Return | ast.Break)
+        if not any(isinstance(each, ast.Continue) for each in ast.walk(node))
+    ]
+
+
+def test_no_loop_is_used_as_an_if():
+    assert loops_used_as_an_if(ast.parse("for name in unknown:\n    raise KeyError(name)")) == [1]
+    found = {name: loops_used_as_an_if(tree) for name, tree in TREES.items()}
+    assert {name: lines for name, lines in found.items() if lines} == {}
+
+
 @pytest.fixture(scope="module")
 def with_notes():
     """One of everything that has notes."""

@@ -63,8 +63,9 @@ class DataReader:
 
 def given_reading(reading: Mapping[str, Any]) -> dict[str, Any]:
     """The reading options that are given."""
-    for name in (name for name in reading if name not in _READING):
-        raise InputError(f"'{name}' is no option for reading. {instead_of(name, _READING)}")
+    for name in reading:
+        if name not in _READING:
+            raise InputError(f"'{name}' is no option for reading. {instead_of(name, _READING)}")
     return {name: value for name, value in reading.items() if value is not None}
 
 

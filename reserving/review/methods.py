@@ -182,9 +182,10 @@ def _losses_of(method: MethodEntry, segment: SegmentEntry, losses: Losses, rolle
 
 def require_excluded_methods(segment: SegmentEntry) -> None:
     for exclusion in segment.exclusions:
-        for name in (name for name in exclusion.methods if name not in segment.methods):
-            text = f"There is no method '{name}'. {instead_of(name, segment.methods)}"
-            raise (exclusion.place / "methods").error(text, segment.name)
+        for name in exclusion.methods:
+            if name not in segment.methods:
+                text = f"There is no method '{name}'. {instead_of(name, segment.methods)}"
+                raise (exclusion.place / "methods").error(text, segment.name)
 
 
 def _excluding(losses: Losses, exclusion: ExcludeEntry, rolled: bool) -> Losses:

@@ -144,7 +144,8 @@ def _select(origins: str, methods: list[str], reason: str) -> dict[str, Any]:
 
 def _only(fitted: list[str], losses: Losses) -> dict[str, Any]:
     """For a segment that some methods refuse: one that does not, or else the amount to date."""
-    for name in sorted(fitted, key=lambda name: name != "incurred")[:1]:
+    if fitted:
+        name = "incurred" if "incurred" in fitted else fitted[0]
         return _select("all", [name], "Other methods cannot be fitted. Check this selection.")
     measure = "incurred" if losses.incurred else "paid"
     reason = f"No method can be fitted, so nothing is added to what is {measure}. Check this."

@@ -170,8 +170,9 @@ class ReviewResult(Result):
         *segments
             The names of the segments.
         """
-        for name in (name for name in segments if name not in self.segments):
-            raise InputError(f"There is no segment '{name}'. {instead_of(name, self.segments)}")
+        for name in segments:
+            if name not in self.segments:
+                raise InputError(f"There is no segment '{name}'. {instead_of(name, self.segments)}")
         return replace(self, _detailed=segments)
 
     @property

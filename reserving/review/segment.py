@@ -199,10 +199,11 @@ def review_segment(
     def is_shared(table: MethodEntry | SelectEntry) -> bool:
         return among_many and table.place.path[0] != "segment"
 
-    for typed in (each for each in entry.selects if is_shared(each) and is_number(each.ultimate)):
-        raise typed.place.error(
-            "A typed ultimate is one segment's. Move it under that [[segment]]."
-        )
+    for selected in entry.selects:
+        if is_shared(selected) and is_number(selected.ultimate):
+            raise selected.place.error(
+                "A typed ultimate is one segment's. Move it under that [[segment]]."
+            )
     require_excluded_methods(entry)
     selection = select(entry, losses, may_overrun=is_shared, rolled=rolled)
     methods = {}

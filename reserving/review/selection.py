@@ -58,9 +58,10 @@ def select(
             with (entry.place / "ultimate").blamed(segment.name):
                 weights[rows], typed[rows] = 0.0, _typed(entry, losses, rows)
             continue
-        for name in (name for name in entry.weights if name not in names):
-            text = f"There is no method '{name}'. {instead_of(name, names)}"
-            raise (entry.place / "weights" / name).error(text, segment.name)
+        for name in entry.weights:
+            if name not in names:
+                text = f"There is no method '{name}'. {instead_of(name, names)}"
+                raise (entry.place / "weights" / name).error(text, segment.name)
         weights[rows], typed[rows] = [entry.weights.get(name, 0.0) for name in names], np.nan
     if (lacking := governing < 0).any():
         # The selection of the origin before is the likeliest to need widening.

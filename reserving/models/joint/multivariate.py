@@ -72,8 +72,9 @@ class MultivariateChainLadder(Mack, LinesModel):
     has_factors: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
-        for name in (name for name in _OF_ONE_LINE if getattr(self, name) is not None):
-            raise unused_option(name, f"a model of one line, such as {spell('model', 'mack')}")
+        for name in _OF_ONE_LINE:
+            if getattr(self, name) is not None:
+                raise unused_option(name, f"a model of one line, such as {spell('model', 'mack')}")
         super().__post_init__()
         require_whole("iterations", self.iterations, 1, 1_000)
         if self.joint_steps is not None:

@@ -55,8 +55,9 @@ class PaidIncurredChain(FactorOptions, UncertainTailOptions, ReservingModel):
     needs: ClassVar[tuple[MeasureName, ...]] = AMOUNTS
 
     def __post_init__(self) -> None:
-        for name in (name for name in _OF_A_LADDER if getattr(self, name) is not None):
-            raise unused_option(name, f"a chain ladder, such as {spell('model', 'munich')}")
+        for name in _OF_A_LADDER:
+            if getattr(self, name) is not None:
+                raise unused_option(name, f"a chain ladder, such as {spell('model', 'munich')}")
         super().__post_init__()
 
     @one_blas_thread

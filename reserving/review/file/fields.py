@@ -109,8 +109,11 @@ class Fields:
 
     def allow(self, known: Collection[str], what: str) -> "Fields":
         """Refuse any other key. `what` names the table, to start a sentence."""
-        for key in (key for key in self.values if key not in known):
-            raise (self.place / key).error(f"{what} has no key '{key}'. {instead_of(key, known)}")
+        for key in self.values:
+            if key not in known:
+                raise (self.place / key).error(
+                    f"{what} has no key '{key}'. {instead_of(key, known)}"
+                )
         return self
 
     def wrong(self, key: str, wanted: str) -> ReservingError:

@@ -125,11 +125,13 @@ def _segment(shared: SegmentEntry, table: Fields) -> SegmentEntry:
     table.allow(("name", "reason", "leave_out", "spread", *_SHARED), "A segment")
     if not (name := " ".join(table.labels("name"))):
         raise table.place.error('The segment has no name. Add name = "...".')
-    for key in (key for key in SPLITTING if key in table.table("data")):
-        raise (table.place / "data" / key).error(
-            f"A [[segment]] is one triangle, so it takes no '{key}'. To make a segment of every "
-            "triangle in a file, move `data` to the top of the review, above the first table."
-        )
+    for key in SPLITTING:
+        if key in table.table("data"):
+            raise (table.place / "data" / key).error(
+                f"A [[segment]] is one triangle, so it takes no '{key}'. To make a segment of "
+                "every triangle in a file, move `data` to the top of the review, above the first "
+                "table."
+            )
     if "spread" in table:
         shared = replace(shared, spread=table.text("spread"), spread_place=table.place / "spread")
     if shared.data and shared.data.splits:
@@ -158,11 +160,10 @@ def _data(base: DataEntry | None, table: Fields) -> DataEntry:
     table.allow(_OF_DATA, "`data`")
     for key in ("file", "encoding"):
         table.text(key)
-    for key in (key for key in ("by", "sum_over") if key in table):
-        names = table.values[key]
-        if not all(
-            isinstance(each, str) for each in (names if isinstance(names, list) else [names])
-        ):
+    for key in ("by", "sum_over"):
+        given = table.values.get(key, [])
+        names = given if isinstance(given, list) else [given]
+        if not all(isinstance(each, str) for each in names):
             raise table.wrong(key, "a column's name in quotes, or a list of them")
     by, each_sheet = table.labels("by"), table.switch("each_sheet")
     if by and each_sheet:
@@ -203,11 +204,12 @@ def _method(name: str, shared: MethodEntry | None, table: Fields) -> MethodEntry
     table.allow((*_OF_A_METHOD, *known), f"A method of the model '{shared.model}'")
     options = {key: value for key, value in table.values.items() if key not in _OF_A_METHOD}
     factors_from = table.text("factors_from") or shared.factors_from
-    for key in (key for key in options if factors_from and key in _OF_FACTORS):
-        raise (table.place / key).error(
-            f"The method '{name}' has '{key}' from '{factors_from}', with its factors. Set it "
-            "there, or leave out factors_from."
-        )
+    for key in options:
+        if factors_from and key in _OF_FACTORS:
+            raise (table.place / key).error(
+                f"The method '{name}' has '{key}' from '{factors_from}', with its factors. Set it "
+                "there, or leave out factors_from."
+            )
     reasons = table.table("reasons")
     reasons.allow((*known, *filter(re.compile(r"\d").search, reasons.values)), "`reasons`")
     return replace(

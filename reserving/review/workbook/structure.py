@@ -50,7 +50,8 @@ def check_structure(book: EditedWorkbook) -> list[Note]:
     # Labels first, on every sheet: a new row also changes the formulas of other sheets.
     for faults in (_moved_labels, _changed_cells, _filled_cells):
         for name, sheet in written.items():
-            for cell, fault in faults(sheet, book.sheets[name]):
+            if first := next(faults(sheet, book.sheets[name]), None):
+                cell, fault = first
                 raise InputError(
                     f"{book.place(name, cell)}: {fault} Undo that. Or: {write_again()}"
                 )

@@ -56,11 +56,12 @@ def _selection(inputs: Sequence[Entered], segment: SegmentReview) -> dict[str, A
     *weights, typed, reason = inputs
     changed = [each for each in weights if each.changed]
     if typed.new is not None:
-        for each in (each for each in changed if each.new):
-            raise InputError(
-                f"{each.place}: this weight would have no effect, since the ultimate of "
-                f"{typed.cell.origin} is typed. Clear the one or the other."
-            )
+        for each in changed:
+            if each.new:
+                raise InputError(
+                    f"{each.place}: this weight would have no effect, since the ultimate of "
+                    f"{typed.cell.origin} is typed. Clear the one or the other."
+                )
         if isinstance(typed.new, str) and getattr(segment.losses, typed.new) is None:
             raise InputError(f"{typed.place}: the data has no {typed.new} amounts. Type a number.")
         return {"ultimate": typed.new, "reason": reason.new}
