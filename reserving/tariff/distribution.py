@@ -197,7 +197,8 @@ class Tweedie:
             arrays = np.broadcast_arrays(np.asarray(values, float), self.mean, self.dispersion)
         except (TypeError, ValueError) as error:
             raise InputError(f"Give numbers, in arrays of matching shapes: {error}") from None
-        return arrays[0].ravel(), arrays[1].ravel(), arrays[2].ravel(), arrays[0].shape
+        points, mean, dispersion = arrays
+        return points.ravel(), mean.ravel(), dispersion.ravel(), points.shape
 
 
 def require_seed(seed: object) -> None:

@@ -21,6 +21,14 @@ _TINY = 1e-150
 """The least share that an increment is given, so that its logarithm is finite."""
 
 
+class LogSum(NamedTuple):
+    """A function of (a, ω) at one point."""
+
+    value: float
+    gradient: FloatArray
+    hessian: FloatArray
+
+
 class Growth(NamedTuple):
     """Shares of the ultimate, with their first and second derivatives in (a, ω)."""
 
@@ -36,11 +44,11 @@ class Growth(NamedTuple):
         slopes: FloatArray = self.slopes / self.shares.clip(_TINY)[:, None]
         return slopes
 
-    def log_sum(self, weights: FloatArray) -> tuple[float, FloatArray, FloatArray]:
+    def log_sum(self, weights: FloatArray) -> LogSum:
         """Σ weight × log share, with its gradient and Hessian."""
         shares, slopes = self.shares.clip(_TINY), self.log_slopes
         hessian = np.tensordot(weights / shares, self.bends, 1) - (slopes.T * weights) @ slopes
-        return float(weights @ np.log(shares)), weights @ slopes, hessian
+        return LogSum(float(weights @ np.log(shares)), weights @ slopes, hessian)
 
 
 def growth(curve: Curve, line: FloatArray, ages: FloatArray) -> Growth:
@@ -102,20 +110,20 @@ def fit_curve(curve: Curve, data: CurveData) -> tuple[FloatArray, FloatArray] | 
     weights = np.append(-np.bincount(codes.ravel(), data.amounts), data.totals) / size
 
     @lru_cache(1)
-    def loss(*line: float) -> tuple[float, FloatArray, FloatArray]:
+    def loss(*line: float) -> LogSum:
         found = growth(curve, np.array(line), data.ages).summed(matrix).log_sum(weights)
-        is_usable = line[1] > 0 and np.abs(found[2]).max() < _STEEPEST
-        return found if is_usable else (np.inf, np.zeros(2), np.eye(2))
+        is_usable = line[1] > 0 and np.abs(found.hessian).max() < _STEEPEST
+        return found if is_usable else LogSum(np.inf, np.zeros(2), np.eye(2))
 
     by_column = (data.amounts.clip(0) / data.spans.sum(axis=1)) @ data.spans
     typical_age = np.average(data.ages, weights=by_column)
     with np.errstate(all="ignore"):
         found = minimize(
-            lambda line, *_: loss(*line)[0],
+            lambda line, *_: loss(*line).value,
             [-float(np.log(typical_age)), 1.0],
             method="trust-exact",
-            jac=lambda line, *_: loss(*line)[1],
-            hess=lambda line, *_: loss(*line)[2],
+            jac=lambda line, *_: loss(*line).gradient,
+            hess=lambda line, *_: loss(*line).hessian,
             options={"gtol": 1e-9, "maxiter": 50},
         )
         value, gradient, hessian = loss(*found.x)

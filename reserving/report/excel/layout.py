@@ -30,9 +30,11 @@ class Place(NamedTuple):
     top: int
     left: int
 
+    def last_column(self, table: ReportTable) -> int:
+        return self.left + table.frame.shape[1] - 1
+
     def corners(self, table: ReportTable) -> tuple[int, int, int, int]:
-        rows, columns = table.frame.shape
-        return self.top, self.left, self.top + rows - 1, self.left + columns - 1
+        return self.top, self.left, self.top + len(table.frame) - 1, self.last_column(table)
 
 
 @dataclass
@@ -63,7 +65,7 @@ def lay_out(sheet: str, section: Section, row: int) -> SheetLayout:
                 layout.charts[block] = row, 0
                 row += CHART_ROWS * len(block.charts)
             elif block.charts:
-                layout.charts[block] = top, place.corners(block)[3] + 2
+                layout.charts[block] = top, place.last_column(block) + 2
     layout.starts.append(row)
     if row > _MOST_ROWS:
         raise InputError(
@@ -130,7 +132,7 @@ def column_widths(layout: SheetLayout) -> list[float]:
             widths[column] = max(widths.get(column, _NARROWEST), width + 2.5)
     result = list(widths.values())
     for table, place in layout.tables.items():
-        while table.ends_in_prose and sum(result[place.corners(table)[3] :]) < PROSE_WIDTH:
+        while table.ends_in_prose and sum(result[place.last_column(table) :]) < PROSE_WIDTH:
             result.append(_NARROWEST)
     while sum(result) < _TEXT_WIDTH or len(result) < 2:
         result.append(_NARROWEST)

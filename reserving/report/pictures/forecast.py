@@ -8,7 +8,7 @@ from reserving.core.arrays import FloatArray, IntArray
 from reserving.errors import InputError
 from reserving.models.comparison import Comparison
 from reserving.models.figures.breakdown import reserves_heading
-from reserving.models.figures.reserves import ProjectedTriangle
+from reserving.models.figures.reserves import SUM_COLUMNS, ProjectedTriangle
 from reserving.models.result import ReserveFit
 from reserving.report import look
 from reserving.report.pictures.marks import (
@@ -135,10 +135,9 @@ def _cumulative_errors(fit: ReserveFit, rows: list[int]) -> tuple[IntArray, Floa
     knots = columns if len(columns) <= _BAND_POINTS else np.union1d(spread, starts)
     groups, chosen = np.zeros(future.shape, dtype=np.intp), np.zeros(future.shape)
     groups[rows], chosen[rows] = np.arange(len(rows))[:, None], future[rows]
-    errors = [
-        fit.projected.sum_by(groups, len(rows), chosen * (columns <= j))[:-1, 3] for j in knots
-    ]
-    return knots, np.column_stack(errors)
+    sums = (fit.projected.sum_by(groups, len(rows), chosen * (columns <= j)) for j in knots)
+    rmsep = SUM_COLUMNS.index("rmsep")
+    return knots, np.column_stack([each[:-1, rmsep] for each in sums])
 
 
 def reserves(fit: ReserveFit) -> Plot:

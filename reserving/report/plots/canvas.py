@@ -109,8 +109,10 @@ def _look_of(mark: marks.PlotMark) -> Look:
     own: Look = {"color": mark.colour}
     if mark.opacity < 1:
         own["alpha"] = mark.opacity
-    if mark.name:  # A legend would skip a name that starts with '_'.
-        own["label"] = " " * mark.name.startswith("_") + _literal(mark.name)
+    if mark.name:
+        label = _literal(mark.name)
+        # A legend would skip a name that starts with '_'.
+        own["label"] = f" {label}" if mark.name.startswith("_") else label
     return own
 
 

@@ -109,9 +109,9 @@ def _latest_unknown(*amounts: Triangle) -> Iterator[Note]:
 
 def _sum_off(part: Triangle, balance: Triangle, whole: Triangle) -> Iterator[Note]:
     grids = np.array([each.cumulative for each in (part, balance, whole)])
-    gap = np.abs(grids[0] + grids[1] - grids[2])
+    gap = np.abs(part.cumulative + balance.cumulative - whole.cumulative)
     rounded = whole.measure == "incurred" and not np.nan_to_num(grids % 1).any()
-    if (off := gap > np.maximum(_PRINTED * np.abs(grids[2]), float(rounded))).any():
+    if (off := gap > np.maximum(_PRINTED * np.abs(whole.cumulative), float(rounded))).any():
         cells = part.periods.cell_names(off)
         yield Note.warning(
             "measures-do-not-add-up",

@@ -15,6 +15,7 @@ from reserving.models.calibrated.sparse_design import SparseDesign
 from reserving.models.calibrated.variations import Evidence, lateness
 
 NOISE_TERMS = ("level", "slope in log age", "new cost", "split", "split's slope in log age")
+_LEVEL, _SPLIT = NOISE_TERMS.index("level"), NOISE_TERMS.index("split")
 _MAX_ROUNDS = 300
 _TOLERANCE = 5e-3
 _USUAL_SHARE_NEW = 0.3
@@ -70,12 +71,12 @@ class CasePosterior:
             ]
         ).T
         # A shorter origin holds fewer claims. A shorter step changes their cost less.
-        self.noise_prior[0] += np.log(steps.development_years / steps.origin_years)
-        self.noise_prior[3] -= np.log(steps.development_years)
+        self.noise_prior[_LEVEL] += np.log(steps.development_years / steps.origin_years)
+        self.noise_prior[_SPLIT] -= np.log(steps.development_years)
 
         self.mode = effects.prior_mean[: effects.size].copy()
         self.log_sizes = self._medians.copy()
-        self.noise = self.noise_prior + np.eye(len(NOISE_TERMS))[0]
+        self.noise = self.noise_prior + np.eye(len(NOISE_TERMS))[_LEVEL]
         self._trust = np.ones(len(self._positive))
         self._settle()
 
@@ -90,10 +91,11 @@ class CasePosterior:
             if previous is not None:
                 share = max(share * 0.7, 0.05) if step @ previous < 0 else min(share * 1.2, 1.0)
             previous = step
-            self.mode += share * moves[0]
-            self.noise += share * moves[1]
-            self.log_sizes += share * moves[2]
-            self._trust += share * moves[3]
+            of_effects, of_noise, of_sizes, of_trust = moves
+            self.mode += share * of_effects
+            self.noise += share * of_noise
+            self.log_sizes += share * of_sizes
+            self._trust += share * of_trust
         raise ConvergenceError("The effects of the case reserves did not settle")
 
     def _round(self) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:

@@ -141,8 +141,8 @@ def _polygon(mark: marks.PlotMark, x: FloatArray, y: FloatArray) -> DrawnMark:
 def _whiskers(mark: marks.Whiskers, frame: Frame) -> DrawnMark:
     upright = mark.along == "y"
     place, measure = (frame.across, frame.down) if upright else (frame.down, frame.across)
-    values = marks.floats(mark.at, mark.low, mark.high)
-    at, low, high = place(values[0]), measure(values[1]), measure(values[2])
+    at, low, high = marks.floats(mark.at, mark.low, mark.high)
+    at, low, high = place(at), measure(low), measure(high)
     lines = [(at, low, at, high)]
     if mark.cap:
         lines += [(at - mark.cap, end, at + mark.cap, end) for end in (low, high)]
