@@ -8,6 +8,8 @@ import openpyxl
 import pytest
 
 import reserving as rs
+from reserving.models.ladder.prior_model import PriorModel
+from reserving.models.ladder.prior_projection import PriorProjection
 from reserving.models.model import ReservingModel
 from reserving.models.projection import PointProjection
 from reserving.models.registry import MODELS, options_taken
@@ -76,6 +78,38 @@ def test_it_has_a_report(run, tmp_path):
     assert run("reserve", SWISS_WORKBOOK, *flags, "--report", path).code == 0
     summary = openpyxl.load_workbook(path, data_only=True)["Summary"]
     assert any(1000 * FUTURE_CELLS in row for row in summary.values)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LikeTheOldest(PriorModel):
+    """Every origin's prior is what the oldest has paid."""
+
+    def fit_triangle(self, triangle):
+        pattern, shares = self._development(triangle)
+        prior = np.full(triangle.shape[0], triangle.latest[0])
+        projection = PriorProjection(pattern, prior, shares, self.levels(triangle))
+        return self._result("oldest", projection, [])
+
+
+def test_a_new_method_on_a_prior_stands_in_a_review_workbook_as_values(run, tmp_path, monkeypatch):
+    monkeypatch.setitem(MODELS, "oldest", LikeTheOldest)
+    (tmp_path / "paid.csv").write_text("origin,1,2,3\n2021,50,80,100\n2022,75,120,\n2023,30,,\n")
+    (tmp_path / "review.toml").write_text(
+        """format = 1
+        risk = { range = false }
+        [[segment]]
+        name = "Motor"
+        data = { file = "paid.csv", cumulative = true }
+        method.new = { model = "oldest" }
+        select = [{ origins = "all", weights = { new = 1 } }]
+        """
+    )
+    done = run("review", "run", tmp_path / "review.toml", "--report", tmp_path / "review.xlsx")
+    assert done.code == 0, done.err
+    # By hand: the factors are 1.6 and 1.25, so 20% and 50% of the prior of 100 are to come.
+    ultimate = pytest.approx(100 + (120 + 20) + (30 + 50))
+    summary = openpyxl.load_workbook(tmp_path / "review.xlsx", data_only=True)["Summary"]
+    assert any(ultimate in row for row in summary.values)
 
 
 def test_models_that_share_a_flag_read_it_alike():

@@ -8,6 +8,7 @@ import numpy as np
 from reserving.core.arrays import FloatArray
 from reserving.models.by_origin import by_origin
 from reserving.models.ladder.benktander import Benktander
+from reserving.models.ladder.bornhuetter_ferguson import BornhuetterFerguson
 from reserving.models.ladder.cape_cod import CapeCod, left_out_origins
 from reserving.models.ladder.expected_loss_ratio import ExpectedLossRatio
 from reserving.models.ladder.given_prior import GivenPriorModel
@@ -23,13 +24,17 @@ from reserving.review.methods import MethodResult
 from reserving.text import capitalised
 
 ULTIMATE = "Ultimate"
+_METHODS_ON_A_PRIOR = (BornhuetterFerguson, ExpectedLossRatio, Benktander, CapeCod)
+"""Those whose formulas are written here. Another, even a subclass, may reckon in its own way."""
 
 
 def can_be_live(method: MethodResult) -> bool:
     """Not on a short latest diagonal, whose factors are found by iteration."""
     if method.fit is None or method.pattern is None or method.fit.triangle.future[:, 0].any():
         return False
-    return isinstance(method.fit.projection, MackProjection | PriorProjection)
+    if isinstance(method.fit.projection, PriorProjection):
+        return type(method.fit.options) in _METHODS_ON_A_PRIOR
+    return isinstance(method.fit.projection, MackProjection)
 
 
 class LiveUltimates:
