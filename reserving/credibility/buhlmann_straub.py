@@ -195,6 +195,7 @@ class BuhlmannStraubFit(GroupFit):
     """The collective is the mean of the groups weighted by z, so the premiums balance."""
 
     model: ClassVar[str] = "buhlmann-straub"
+    _drawn_towards: ClassVar[str] = "collective"
     quantities: ClassVar[tuple[str, ...]] = ("premium",)
     options: BuhlmannStraubOptions
     collective: float

@@ -44,6 +44,8 @@ class GroupFit(Result):
     """A value for each group. Tables are new copies each time, so a fit never changes."""
 
     model: ClassVar[str]
+    _drawn_towards: ClassVar[str]
+    """What a group that is nested in nothing is drawn towards, in a word."""
     options: Any
     notes: tuple[Note, ...]
     sources: tuple[InputFile, ...]

@@ -78,6 +78,7 @@ class CredibilityFit(GroupFit):
     """`severity` is None if the frequency was fitted alone."""
 
     model: ClassVar[str] = "credibility"
+    _drawn_towards: ClassVar[str] = "class"
     options: CredibilityOptions
     frequency: Components
     severity: Components | None

@@ -82,6 +82,15 @@ class FittedTariff(RatingTable):
         return 2 * self.n_parameters - 2 * self.log_likelihood
 
     @property
+    def _has_quantile_residuals(self) -> bool:
+        return not np.isnan(self.log_likelihood)
+
+    @property
+    def _parts_fitted_alone(self) -> Mapping[str, "FittedTariff"]:
+        """Those that are full fits of their own, by name."""
+        return {}
+
+    @property
     def sources(self) -> tuple[InputFile, ...]:
         return self._rows.sources
 

@@ -1,6 +1,6 @@
 """Fitted models of frequency and severity, and the tariff that is their product."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -43,6 +43,14 @@ class PoissonGammaFit(FittedTariff):
     def power(self) -> float:
         """The Tweedie power of such claims, (α + 2)/(α + 1)."""
         return (self.shape + 2) / (self.shape + 1)
+
+    @property
+    def _has_quantile_residuals(self) -> bool:
+        return 1 < self.power < 2
+
+    @property
+    def _parts_fitted_alone(self) -> Mapping[str, FittedTariff]:
+        return {"frequency": self.frequency, "severity": self.severity}
 
     @property
     def _glms(self) -> Sequence[Glm]:

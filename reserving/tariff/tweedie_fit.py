@@ -71,6 +71,10 @@ class TariffFit(FittedTariff):
         return self.options._models_dispersion
 
     @property
+    def _has_quantile_residuals(self) -> bool:
+        return 1 < self.power < 2
+
+    @property
     def _glms(self) -> Sequence[Glm]:
         return [self._glm]
 

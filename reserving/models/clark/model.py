@@ -57,6 +57,7 @@ class Clark(ReservingModel):
     )
 
     name: ClassVar[str] = "clark"
+    _level_is_loss_ratio: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -97,7 +98,7 @@ class Clark(ReservingModel):
         )
         future = read_only(future_cells(triangle, len(whole.shares)))
         table = _curve_table(triangle, line, scale * covariance, scale)
-        if isinstance(self, ClarkCapeCod):
+        if self._level_is_loss_ratio:
             table.loc["loss_ratio"] = [levels[0], float(np.linalg.norm(of_levels))]
         projection = ClarkProjection(triangle, future, product, scale, table)
         no_level = (ultimates == 0) & (volumes > 0) & future.any(axis=1)
@@ -172,6 +173,7 @@ class ClarkCapeCod(OnLevelOptions, Clark):
     """
 
     name: ClassVar[str] = "clark-capecod"
+    _level_is_loss_ratio: ClassVar[bool] = True
 
     def applies_to(self, triangle: Triangle) -> bool:
         return super().applies_to(triangle) and triangle.exposure is not None

@@ -1,6 +1,5 @@
 """The reports of a tariff, and of the choice between a Tweedie tariff and separate models."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -20,7 +19,6 @@ from reserving.report.tables import figure_table, heading, headline, in_words, r
 from reserving.tariff.comparison_result import FITTED, HELD_OUT, TariffComparison
 from reserving.tariff.display import FORMS, rate_form, slope_forms, summary_rows
 from reserving.tariff.fitted import FittedTariff
-from reserving.tariff.poisson_gamma_fit import PoissonGammaFit
 from reserving.tariff.saved import SavedTariff
 from reserving.tariff.tweedie_fit import TariffFit
 
@@ -123,11 +121,8 @@ def _factor_pictures(tariff: AnyTariff) -> list[Block]:
 
 def _checks(tariff: FittedTariff) -> list[Section]:
     sections = [Section("Lift and residuals", _lift_and_residuals(tariff))]
-    if isinstance(tariff, PoissonGammaFit):
-        sections += [
-            Section("Frequency", _lift_and_residuals(tariff.frequency)),
-            Section("Severity", _lift_and_residuals(tariff.severity)),
-        ]
+    for name, part in tariff._parts_fitted_alone.items():
+        sections.append(Section(heading(name), _lift_and_residuals(part)))
     names = tariff._rating_columns()[:_MOST_FACTORS]
     one_way: list[Block] = [
         *(Picture(partial(tariff_plots.one_way, tariff, by=name), _ONE_WAY) for name in names),
@@ -145,11 +140,7 @@ def _lift_and_residuals(tariff: FittedTariff) -> list[Block]:
     blocks: list[Block] = [Picture(partial(tariff_plots.lift, tariff), _LIFT)]
     if isinstance(tariff, TariffFit) and tariff.profile:
         blocks.append(Picture(partial(fitted_plots.power_profile, tariff), PROFILE_CAPTION))
-    if isinstance(tariff, TariffFit | PoissonGammaFit):
-        has_distribution = 1 < tariff.power < 2
-    else:
-        has_distribution = not math.isnan(tariff.log_likelihood)
-    if has_distribution:
+    if tariff._has_quantile_residuals:
         blocks += _fit_pictures(tariff, held_out=False)
         blocks.append(Picture(partial(tariff_plots.tariff_residuals, tariff), _BAND))
     else:

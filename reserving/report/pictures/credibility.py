@@ -28,9 +28,7 @@ def shrinkage(fit: CredibilityFit | BuhlmannStraubFit, *, quantity: str | None =
     weight = table["weight"]
     observed, credible = (table[each] / table["collective"] for each in ("observed", "credibility"))
     size = "Claims" if name == "severity" else "Exposure"
-    whole = "collective" if isinstance(fit, BuhlmannStraubFit) else "class"
-    if fit.options.nested_in:
-        whole = "parent"
+    whole = "parent" if fit.options.nested_in else fit._drawn_towards
     marks: list[PlotMark] = [guide(1)]
     if len(table) <= _JOINED:
         marks.append(Whiskers("y", weight, observed, credible, width=1, colour=look.RULE))
