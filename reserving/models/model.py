@@ -9,6 +9,8 @@ from reserving.models.figures.stack_fit import StackFit
 from reserving.models.result import Model, ReserveFit
 from reserving.models.short_diagonal.filling import fit_short_diagonal, fit_short_measures
 from reserving.options import option
+from reserving.options.checks import unused_option
+from reserving.spelling import spell
 from reserving.triangle import Losses, Triangle
 from reserving.triangle.losses.losses import losses_of, triangle_of
 from reserving.triangle.measures import AMOUNTS, Amounts
@@ -39,6 +41,18 @@ class ReservingModel(AdjustmentOptions):
     has_factors: ClassVar[bool] = False
     """Whether its projection has the table "factors"."""
     takes_losses: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        # Both together are Berquist and Sherman's whole method, which suits either measure.
+        if self.adjust_case is not None and not (self.adjust_settlement or self._reads_incurred):
+            needs = f"{spell('on', 'incurred')} or a model that uses the case reserves"
+            raise unused_option("adjust_case", needs)
+
+    @property
+    def _reads_incurred(self) -> bool:
+        """Whether its forecast rests on the incurred amounts, where it is given paid ones too."""
+        return self.on == "incurred" or "incurred" in self.needs
 
     def fit(self, triangle: Triangle | Losses) -> ReserveFit:
         """Fit the model, and project the future cells.

@@ -32,6 +32,9 @@ AWKWARD = rs.Triangle(
         ("--model odp --tail exponential --tail-periods 2.5", "whole number"),
         ("--model odp --future-inflation 0.1 --inflation " + ",".join("1" * 19), "index that ends"),
         ("--model bf --prior 1 --tail 1.1 --tail-se 0.1", "Leave out --tail-se"),
+        ("--model mack --adjust-case 5%", "--adjust-case only applies with --on incurred"),
+        ("--model calibrated --on paid --adjust-case 5%", "--adjust-case only applies"),
+        ("--adjust-case 5%", "--adjust-case only applies"),
         ("--dispersion both --dispersion-group 1,2", "--dispersion-group only applies"),
     ],
 )
@@ -55,6 +58,17 @@ def test_a_comparison_gives_an_option_to_the_models_that_can_use_it(swiss):
     assert [fit.options.likelihood for fit in both.fits.values()] == [None, "joint"]
     with pytest.raises(rs.InputError, match="likelihood only applies"):
         rs.compare(swiss, models=["odp", "mack"], likelihood="joint")
+
+
+def test_case_reserves_are_adjusted_only_for_the_models_that_use_them():
+    losses = rs.datasets.simulated_liability()
+    fits = rs.compare(losses, models=["mack"], on="both", adjust_case=0.05).fits
+    fits |= rs.compare(losses, models=["munich", "calibrated"], adjust_case=0.05).fits
+    said = {name for name, fit in fits.items() if "case-adjusted" in (n.code for n in fit.notes)}
+    assert said == {"mack on incurred", "munich", "calibrated"}
+    restated = rs.berquist_sherman(losses, adjust_case=0.05)
+    assert total(fits["mack on incurred"]) == total(rs.Mack(on="incurred").fit(restated))
+    assert total(fits["mack on paid"]) == total(rs.Mack().fit(losses))
 
 
 def test_groups_as_text_are_the_same_groups(swiss):

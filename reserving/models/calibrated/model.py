@@ -85,6 +85,10 @@ class Calibrated(InflationOptions, UncertainTailOptions, ReservingModel):
         if self.on == "incurred" and self.benchmark is not None:
             raise unused_option("benchmark", spell("on", "paid"))
 
+    @property
+    def _reads_incurred(self) -> bool:
+        return self.on != "paid"
+
     def fit_triangle(self, triangle: Triangle) -> ReserveFit:
         """Fit the model of one triangle, and project its future cells."""
         return self._fit_paid(triangle, Priors())
