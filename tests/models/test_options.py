@@ -35,6 +35,7 @@ AWKWARD = rs.Triangle(
         ("--model mack --adjust-case 5%", "--adjust-case only applies with --on incurred"),
         ("--model calibrated --on paid --adjust-case 5%", "--adjust-case only applies"),
         ("--adjust-case 5%", "--adjust-case only applies"),
+        ("--model multivariate --joint-steps 0 --iterations 3", "--iterations only applies"),
         ("--dispersion both --dispersion-group 1,2", "--dispersion-group only applies"),
     ],
 )
@@ -51,6 +52,11 @@ def test_so_is_one_that_the_data_leaves_unused(swiss):
         rs.fit(swiss, inflation=dict.fromkeys([*range(1, 12), 13], 100), future_inflation=0)
     with pytest.raises(rs.InputError, match="timing only applies"):
         rs.Mack().fit(swiss).simulate(10, timing="end")
+
+
+def test_a_back_test_that_simulates_nothing_takes_no_number_of_simulations(swiss):
+    with pytest.raises(rs.InputError, match="simulations only applies"):
+        rs.backtest(swiss, models="mack", distribution="lognormal", simulations=500)
 
 
 def test_a_comparison_gives_an_option_to_the_models_that_can_use_it(swiss):

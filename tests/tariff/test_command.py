@@ -72,6 +72,7 @@ def test_comparison_and_dispersion_estimates_print(run, file):
         ("--model separate --power 1.5", "--power belongs to --model tweedie"),
         ("--holdout 0.2", "belongs to --model compare"),
         ("--seed 1", "or to a strength of cv"),
+        ("--model compare --seed 1", "--seed only applies with --holdout"),
         ("--unseen base", "rows that --load prices"),
         ("--model frequency --cap 9", "--cap belongs to --model tweedie or separate or severity"),
         ("--errors model --cluster age", "--cluster only applies with --errors robust"),

@@ -16,6 +16,7 @@ from reserving.cli.progress import steps
 from reserving.cli.report_option import ReportOption, save_report
 from reserving.errors import InputError
 from reserving.options import Option, options_of, parsers
+from reserving.options.checks import unused_option
 
 
 class Approach(StrEnum):
@@ -146,6 +147,10 @@ def _refuse_unused(
                 "--model compare fits two tariffs, and of --show it takes only lift. To save or "
                 "test one of them, use --model tweedie or --model separate."
             )
+        # A report draws on the seed for its quantile residuals.
+        draws = wanted.holdout is not None or wanted.report or "seed" in options
+        if wanted.seed is not None and not draws:
+            raise unused_option("seed", "--holdout, --report or a strength of cv")
         return
     TariffModels(options).refuse_unused(model)
     if wanted.holdout is not None:

@@ -79,6 +79,8 @@ class MultivariateChainLadder(Mack, LinesModel):
         require_whole("iterations", self.iterations, 1, 1_000)
         if self.joint_steps is not None:
             require_whole("joint_steps", self.joint_steps, 0)
+        if self.joint_steps == 0 and self.iterations != 1:
+            raise unused_option("iterations", f"{spell('joint_steps')} above 0")
 
     @overload
     def fit(self, lines: Mapping[Any, Triangle | Losses]) -> MultivariateFit: ...

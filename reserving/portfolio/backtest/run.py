@@ -10,7 +10,7 @@ from reserving.models.comparison import choose_models
 from reserving.models.registry import BACKTEST_MODELS
 from reserving.models.result import Model
 from reserving.notes import Note
-from reserving.options.checks import require_whole
+from reserving.options.checks import require_whole, unused_option
 from reserving.portfolio.backtest.cases import (
     BacktestOptions,
     Distribution,
@@ -24,8 +24,11 @@ from reserving.portfolio.failures import Failure
 from reserving.portfolio.keys import key_name, require_free
 from reserving.portfolio.messages import of_segments
 from reserving.portfolio.pools import learn_pools, pool_names
+from reserving.spelling import spell
 from reserving.triangle import Losses, Triangle
 from reserving.triangle.segments import as_segments, once_cut
+
+_SIMULATIONS = 2_000
 
 
 def backtest(
@@ -37,7 +40,7 @@ def backtest(
     rolling: bool = False,
     distribution: Distribution = "simulated",
     scale: Scale | None = None,
-    simulations: int = 2_000,
+    simulations: int = _SIMULATIONS,
     seed: int = 0,
     pool: str | Sequence[str] | None = None,
     by: str | Sequence[str] | None = None,
@@ -108,6 +111,8 @@ def backtest(
     require_whole("simulations", simulations, 100)
     require_whole("seed", seed, 0)
     require_choice("distribution", distribution, ("simulated", "lognormal"))
+    if distribution == "lognormal" and simulations != _SIMULATIONS:
+        raise unused_option("simulations", spell("distribution", "simulated"))
     require_choice("scale", scale, (None, "exposure", "reserve"))
     chosen = BacktestOptions(
         models=_models(models, options),
