@@ -146,6 +146,14 @@ def print_notes(notes: Iterable[str]) -> None:
     _held_notes.get().extend(notes)
 
 
+def note_not_shown(flag: str, way: str) -> None:
+    """For a flag that shapes other tables than the one asked for.
+
+    It is not refused, since a script may give the same flags for each table in turn.
+    """
+    print_notes([Note("flag-not-shown", f"{flag} changes nothing in this output. {way}")])
+
+
 @contextmanager
 def notes_at_end(*, verbose: bool) -> Iterator[None]:
     """Run a command and then print its notes, even if it fails, so that warnings come last."""

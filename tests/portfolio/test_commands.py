@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import reserving as rs
+from reserving.cli.commands.portfolio import PortfolioTable
 from tests.portfolio.books import book, long_table, square
 from tests.support import SWISS_WORKBOOK
 
@@ -40,6 +41,24 @@ def test_portfolio_csv_is_one_tidy_table(run, file, show, rows, last):
     table = pd.read_csv(io.StringIO(run("portfolio", file, *BY, *options, "--show", show).out))
     assert (len(table), table.columns[-1]) == (rows, last)
     assert "'=1+1" in set(table["line"])
+
+
+@pytest.mark.parametrize("form", ["table", "csv", "json"])
+@pytest.mark.parametrize("show", list(PortfolioTable))
+def test_a_flag_that_leaves_the_table_as_it_is_gets_a_note(run, file, show, form):
+    flags = f"--as-of 2016 --model mack --simulations 100 --seed 1 --show {show} --format {form}"
+    plain = run("portfolio", file, *BY, *flags.split())
+    for flag, value in (("--group-by", "line"), ("--level", 0.6)):
+        done = run("portfolio", file, *BY, *flags.split(), flag, value)
+        assert done.code == 0
+        assert (f"{flag} changes nothing" in done.err) == (done.out == plain.out)
+
+
+def test_outcomes_as_csv_say_that_they_have_no_groups(run, file):
+    flags = "--model mack --distribution lognormal --group-by line --format csv --show"
+    for show, is_said in (("outcomes", True), ("scores", False)):
+        done = run("backtest", file, *BY, *flags.split(), show)
+        assert (done.code, "--group-by changes nothing" in done.err) == (0, is_said)
 
 
 def test_exclusions_count_back_from_the_valuation(run, file):

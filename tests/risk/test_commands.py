@@ -39,6 +39,12 @@ def test_simulate_gives_what_python_gives(run, swiss):
     assert draws["Total"].tolist() == pytest.approx(ours.total)
 
 
+def test_the_draws_say_that_they_have_no_quantiles(run):
+    draws = "simulate", SWISS, "--model", "mack", "-n", 100, "--draws"
+    assert "--level changes nothing" in run(*draws, "--level", 0.9).err
+    assert "changes nothing" not in run(*draws).err
+
+
 def test_the_other_commands_give_what_python_gives(run, swiss):
     fit = rs.CapeCod(decay=0.8).fit(swiss)
     options = "--model", "capecod", "--decay", 0.8

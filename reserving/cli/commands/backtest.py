@@ -7,7 +7,7 @@ import typer
 
 import reserving as rs
 from reserving.cli.model_options import BacktestedModels, ModelOptions
-from reserving.cli.output import Format, FormatOption, print_result
+from reserving.cli.output import Format, FormatOption, note_not_shown, print_result
 from reserving.cli.portfolio_options import Many
 from reserving.cli.progress import progress
 from reserving.cli.report_option import ReportOption, save_report
@@ -76,4 +76,6 @@ def command(
         )
     result = result.common() if common else result
     print_result(result.view(show.value, groups), form)
+    if groups and form is Format.CSV and show is BacktestTable.OUTCOMES:
+        note_not_shown("--group-by", "For the groups' scores, use --show scores.")
     save_report(result, report)

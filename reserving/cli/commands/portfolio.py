@@ -8,7 +8,7 @@ import typer
 
 import reserving as rs
 from reserving.cli.model_options import ModelName, ModelOptions
-from reserving.cli.output import Format, FormatOption, print_result
+from reserving.cli.output import Format, FormatOption, note_not_shown, print_result
 from reserving.cli.portfolio_options import Many
 from reserving.cli.progress import progress
 from reserving.cli.report_option import HeadedReport
@@ -86,9 +86,24 @@ def command(
             **options,
         )
     print_result(portfolio.view(show.value, groups, levels), form)
+    shows_totals, shows_quantiles = _shows(show, form)
+    if groups and not shows_totals:
+        note_not_shown("--group-by", "For the groups' totals, use --show totals.")
+    if "level" in quantiles and not shows_quantiles:
+        note_not_shown("--level", "For the quantiles, use --show allocation.")
     report.save(portfolio, inputs=inputs)
     if not portfolio.n_fitted:
         raise rs.FitError("No triangle could be fitted. Each one's `failure` gives the reason.")
+
+
+def _shows(show: PortfolioTable, form: Format) -> tuple[bool, bool]:
+    """Whether the output has the totals of groups, and whether it has quantiles."""
+    if form is Format.JSON or show is PortfolioTable.ALLOCATION:
+        return True, True
+    if form is Format.CSV:
+        return show is PortfolioTable.TOTALS, False
+    has_both = show in (PortfolioTable.SEGMENTS, PortfolioTable.TOTALS)
+    return has_both or show is PortfolioTable.ORIGINS, has_both
 
 
 def _correlation(text: str) -> tuple[Any, list[InputFile]]:

@@ -6,7 +6,7 @@ import typer
 
 import reserving as rs
 from reserving.cli.model_options import ModelName, ModelOptions
-from reserving.cli.output import Format, FormatOption, print_result
+from reserving.cli.output import Format, FormatOption, note_not_shown, print_result
 from reserving.cli.progress import progress_if_long
 from reserving.cli.report_option import HeadedReport
 from reserving.cli.risk_options import Discounting, Quantiles, Seed, Simulations
@@ -53,4 +53,6 @@ def command(
         )
     view = result.view(by="calendar" if by == "calendar" else "origin", levels=levels, draws=draws)
     print_result(view, Format.CSV if draws else form, earlier_notes=fit.notes)
+    if draws and "level" in quantiles:
+        note_not_shown("--level", "For the quantiles, leave out --draws.")
     report.save(fit, simulation=result)
