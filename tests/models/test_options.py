@@ -32,6 +32,10 @@ AWKWARD = rs.Triangle(
         ("--model odp --tail exponential --tail-periods 2.5", "whole number"),
         ("--model odp --future-inflation 0.1 --inflation " + ",".join("1" * 19), "index that ends"),
         ("--model bf --prior 1 --tail 1.1 --tail-se 0.1", "Leave out --tail-se"),
+        ("--model mack --adjust-case 5%", "--adjust-case only applies with --on incurred"),
+        ("--model calibrated --on paid --adjust-case 5%", "--adjust-case only applies"),
+        ("--adjust-case 5%", "--adjust-case only applies"),
+        ("--model multivariate --joint-steps 0 --iterations 3", "--iterations only applies"),
         ("--dispersion both --dispersion-group 1,2", "--dispersion-group only applies"),
     ],
 )
@@ -50,11 +54,27 @@ def test_so_is_one_that_the_data_leaves_unused(swiss):
         rs.Mack().fit(swiss).simulate(10, timing="end")
 
 
+def test_a_back_test_that_simulates_nothing_takes_no_number_of_simulations(swiss):
+    with pytest.raises(rs.InputError, match="simulations only applies"):
+        rs.backtest(swiss, models="mack", distribution="lognormal", simulations=500)
+
+
 def test_a_comparison_gives_an_option_to_the_models_that_can_use_it(swiss):
     both = rs.compare(swiss, models=["odp", "constant"], likelihood="joint", phi="pearson")
     assert [fit.options.likelihood for fit in both.fits.values()] == [None, "joint"]
     with pytest.raises(rs.InputError, match="likelihood only applies"):
         rs.compare(swiss, models=["odp", "mack"], likelihood="joint")
+
+
+def test_case_reserves_are_adjusted_only_for_the_models_that_use_them():
+    losses = rs.datasets.simulated_liability()
+    fits = rs.compare(losses, models=["mack"], on="both", adjust_case=0.05).fits
+    fits |= rs.compare(losses, models=["munich", "calibrated"], adjust_case=0.05).fits
+    said = {name for name, fit in fits.items() if "case-adjusted" in (n.code for n in fit.notes)}
+    assert said == {"mack on incurred", "munich", "calibrated"}
+    restated = rs.berquist_sherman(losses, adjust_case=0.05)
+    assert total(fits["mack on incurred"]) == total(rs.Mack(on="incurred").fit(restated))
+    assert total(fits["mack on paid"]) == total(rs.Mack().fit(losses))
 
 
 def test_groups_as_text_are_the_same_groups(swiss):
