@@ -54,9 +54,9 @@ def test_so_is_one_that_the_data_leaves_unused(swiss):
         rs.Mack().fit(swiss).simulate(10, timing="end")
 
 
-def test_a_back_test_that_simulates_nothing_takes_no_number_of_simulations(swiss):
-    with pytest.raises(rs.InputError, match="simulations only applies"):
-        rs.backtest(swiss, models="mack", distribution="lognormal", simulations=500)
+def test_a_back_test_that_simulates_nothing_says_so_of_its_number_of_simulations(swiss):
+    result = rs.backtest(swiss, models="mack", distribution="lognormal", simulations=500)
+    assert "option-idle" in [note.code for note in result.notes]
 
 
 def test_a_comparison_gives_an_option_to_the_models_that_can_use_it(swiss):

@@ -58,6 +58,11 @@ def test_the_rating_table_exports_to_excel(run, data, file, tmp_path):
         assert pytest.approx(figure) in cells
 
 
+def test_a_comparison_that_draws_nothing_says_so_of_its_seed(run, file):
+    done = run("tariff", file, *FLAGS, "--model", "compare", "--seed", 1)
+    assert done.code == 0 and "--seed changes nothing" in done.err
+
+
 def test_comparison_and_dispersion_estimates_print(run, file):
     compared = run("tariff", file, *FLAGS, "--model", "compare", "--holdout", 0.2)
     assert "holdout_gini" in compared.out
@@ -72,7 +77,6 @@ def test_comparison_and_dispersion_estimates_print(run, file):
         ("--model separate --power 1.5", "--power belongs to --model tweedie"),
         ("--holdout 0.2", "belongs to --model compare"),
         ("--seed 1", "or to a strength of cv"),
-        ("--model compare --seed 1", "--seed only applies with --holdout"),
         ("--unseen base", "rows that --load prices"),
         ("--model frequency --cap 9", "--cap belongs to --model tweedie or separate or severity"),
         ("--errors model --cluster age", "--cluster only applies with --errors robust"),

@@ -10,13 +10,12 @@ import typer
 
 import reserving as rs
 from reserving.cli.groups import Flags
-from reserving.cli.output import Format, FormatOption, print_result
+from reserving.cli.output import Format, FormatOption, note_not_shown, print_result
 from reserving.cli.pricing.policies import PolicyRows, PolicySource
 from reserving.cli.progress import steps
 from reserving.cli.report_option import ReportOption, save_report
 from reserving.errors import InputError
 from reserving.options import Option, options_of, parsers
-from reserving.options.checks import unused_option
 
 
 class Approach(StrEnum):
@@ -150,7 +149,7 @@ def _refuse_unused(
         # A report draws on the seed for its quantile residuals.
         draws = wanted.holdout is not None or wanted.report or "seed" in options
         if wanted.seed is not None and not draws:
-            raise unused_option("seed", "--holdout, --report or a strength of cv")
+            note_not_shown("--seed", "It applies with --holdout, --report or a strength of cv.")
         return
     TariffModels(options).refuse_unused(model)
     if wanted.holdout is not None:

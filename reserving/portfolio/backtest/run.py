@@ -10,7 +10,7 @@ from reserving.models.comparison import choose_models
 from reserving.models.registry import BACKTEST_MODELS
 from reserving.models.result import Model
 from reserving.notes import Note
-from reserving.options.checks import require_whole, unused_option
+from reserving.options.checks import require_whole
 from reserving.portfolio.backtest.cases import (
     BacktestOptions,
     Distribution,
@@ -111,8 +111,6 @@ def backtest(
     require_whole("simulations", simulations, 100)
     require_whole("seed", seed, 0)
     require_choice("distribution", distribution, ("simulated", "lognormal"))
-    if distribution == "lognormal" and simulations != _SIMULATIONS:
-        raise unused_option("simulations", spell("distribution", "simulated"))
     require_choice("scale", scale, (None, "exposure", "reserve"))
     chosen = BacktestOptions(
         models=_models(models, options),
@@ -143,6 +141,9 @@ def backtest(
     of_each = of_segments({key_name(key): case.reading_notes for key, case in cases})
     read = (*once_cut(map(Note.from_text, segments.notes)), *of_each)
     notes = (*dict.fromkeys(read), *pools.notes)
+    if distribution == "lognormal" and simulations != _SIMULATIONS:  # Released scripts may give it.
+        text = f"{spell('simulations')} changes nothing, since a lognormal needs no simulation."
+        notes += (Note("option-idle", text),)
     return Backtest(chosen, segments.by, segments.sources, cases, notes)
 
 
