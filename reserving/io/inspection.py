@@ -33,11 +33,12 @@ class Inspection(Result):
     """The table of each measure that is read. Empty if the user has still to pick one."""
     data: Triangle | Losses | None = None
     error: str | None = None
-    doubts: tuple[Note, ...] = ()
+    warnings: tuple[Note, ...] = ()
+    """Why nothing is chosen, if the tables cannot be read together."""
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        return self.data.notes if self.data else self.doubts
+        return self.data.notes if self.data else self.warnings
 
     @property
     def triangles(self) -> list[Triangle]:
@@ -113,7 +114,8 @@ def inspect_file(
         return Inspection(book.file, listed, chosen, finish(read_all(book)))
     except InputError as error:
         if len(wanted_tables(first, tables)) > 1:  # One of them may still be read alone.
-            return Inspection(book.file, tables, doubts=(Note.warning("unreadable", str(error)),))
+            warning = Note.warning("unreadable", str(error))
+            return Inspection(book.file, tables, warnings=(warning,))
         return Inspection(book.file, listed, chosen, error=str(error))
 
 

@@ -11,13 +11,14 @@ from reserving.io.detect import choice
 from reserving.io.detect.book import Book, Readable
 from reserving.io.detect.candidate import Candidate
 from reserving.io.detect.headers import long_header
+from reserving.io.detect.long import LongTable
 from reserving.io.detect.measures import BookTables, only_book
+from reserving.io.detect.unread_sheets import note_hidden, note_unread
 from reserving.io.detect.wide import WideTable
 from reserving.io.options import ReadOptions, lists_options
 from reserving.io.parse import words
 from reserving.io.parse.measures import NOT_LOSSES, NOT_PAID
 from reserving.notes import Notes
-from reserving.spelling import spell
 from reserving.triangle import Losses, Triangle
 from reserving.triangle.losses.losses import losses_of
 from reserving.triangle.measures import WORDS
@@ -63,10 +64,10 @@ def read_all(book: Book, *, premium: bool = False, several: bool = True) -> Tria
         chosen = chosen._replace(lead=twin)
     premium |= chosen.measure == "paid" and "incurred" in chosen.others
     role = Role(chosen.measure, premium, is_alone(book, chosen.lead))
-    return read_book(book, chosen, role, source_notes(chosen, tables))
+    return read_book(book, chosen, role, source_notes(book, chosen, tables))
 
 
-def source_notes(chosen: BookTables, tables: Sequence[Candidate]) -> Notes:
+def source_notes(book: Book, chosen: BookTables, tables: Sequence[Candidate]) -> Notes:
     """Where each measure was read from, and what was passed over."""
     notes = Notes()
     others = [t for t in tables if not any(t.is_same(each) for each in chosen.tables)]
@@ -85,9 +86,9 @@ def source_notes(chosen: BookTables, tables: Sequence[Candidate]) -> Notes:
             if chosen.others:
                 brief += f", with {', '.join(chosen.others)}"
             notes.routine("source", text, chosen.lead.place, brief=brief)
-    if hidden := dict.fromkeys(f"'{each.sheet.name}'" for each in others if each.sheet.hidden):
-        text = f"Triangles on hidden sheets ({listing(hidden)}) were passed over."
-        notes.add("hidden-sheets", f"{text} See {spell('sheet')}.")
+    note_hidden(others, notes)
+    records = chosen.lead.records if isinstance(chosen.lead, LongTable) else None
+    note_unread(book, [table.sheet for table in tables], records, notes)
     return notes
 
 

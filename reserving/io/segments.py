@@ -23,17 +23,18 @@ from reserving.io.detect.candidate import Candidate
 from reserving.io.detect.headers import header_with
 from reserving.io.detect.keys import (
     Key,
-    as_seen,
     check_keys,
-    check_sums,
     coded_keys,
     key_part,
     named,
+    part_as_seen,
     require_keys,
 )
 from reserving.io.detect.long import LongTable
 from reserving.io.detect.measures import BookTables, books_in
+from reserving.io.detect.overlaps import check_sums
 from reserving.io.detect.records import Records
+from reserving.io.detect.unread_sheets import note_hidden, note_unread
 from reserving.io.detect.wide import WideTable
 from reserving.io.formats.column import release_memory
 from reserving.io.losses import is_alone, source_notes
@@ -114,7 +115,7 @@ def read_many(
             f"Only the listed triangles are used: {len(loaders):,}.",
             brief="listed triangles only",
         )
-        present = {tuple(map(as_seen, key)) for key in loaders}
+        present = {tuple(map(part_as_seen, key)) for key in loaders}
         if absent := [key for key in wanted if key not in present]:
             text = f"the data lacks {plural(len(absent), 'listed triangle')}: {named(absent)}."
             notes.warn("listed-absent", text)
@@ -148,7 +149,7 @@ def _wanted(
         raise InputError(
             f"Correct the key {odd[0]!r}: it must have one part for each of {listing(names)}."
         )
-    return dict.fromkeys(tuple(as_seen(key_part(part)) for part in key) for key in keys), file
+    return dict.fromkeys(tuple(part_as_seen(key_part(part)) for part in key) for key in keys), file
 
 
 def _split(book: Book, wanted: _Wanted, losses: bool | None, notes: Notes) -> _Loaders:
@@ -159,8 +160,10 @@ def _split(book: Book, wanted: _Wanted, losses: bool | None, notes: Notes) -> _L
     chosen = books[0] if books else BookTables(table, None, {})
     choice.require_options_used(book, [table])
     if chosen.others:
-        notes += source_notes(chosen, tables)
-    elif len(found) > 1:
+        notes += source_notes(book, chosen, tables)
+    elif isinstance(table, LongTable):
+        note_unread(book, [each.sheet for each in tables], table.records, notes)
+    if len(found) > 1 and not chosen.others:
         text = f"The amounts are those of the column '{table.titles[0]}'. See {spell('value')}."
         notes.add("source", text, table.place)
     lead, loaders = _by_key(book, table, Role(chosen.measure, bool(losses)), wanted, notes)
@@ -195,7 +198,7 @@ def _by_key(
     """One measure of every segment of a long table."""
     assert isinstance(table, LongTable) and table.keys
     codes, keys = coded_keys([table.records.columns[k] for k in table.keys], notes)
-    used = np.array([wanted is None or tuple(map(as_seen, key)) in wanted for key in keys])
+    used = np.array([wanted is None or tuple(map(part_as_seen, key)) in wanted for key in keys])
     if not used.any():
         return None, {}
     rows, codes = (table, codes) if used.all() else (table.picked(used[codes]), codes[used[codes]])
@@ -249,8 +252,8 @@ def _sheets(book: Book, wanted: _Wanted, losses: bool | None, notes: Notes) -> _
         _note_unused(book, tables, chosen, books, notes)
         chosen = dict(islice(chosen.items(), len(books)))
     else:
-        chosen = {name: chosen[name] for name in chosen if (as_seen(key_part(name)),) in wanted}
-    check_sums({name: each.lead.rough_total() for name, each in chosen.items()}, notes)
+        chosen = {name: chosen[name] for name in chosen if (_as_key(name),) in wanted}
+    check_sums(pd.DataFrame({name: t.lead.rough_sums() for name, t in chosen.items()}), notes)
 
     def load(each: BookTables) -> Segment:
         role = Role(
@@ -277,17 +280,27 @@ def _note_unused(
     passed = [t for t in tables if not (t.options in known or t.sheet.hidden or t.is_workings)]
     passed = [t for t in passed if not (isinstance(t, WideTable) and t.totals)]
     if passed and not book.is_template:
-        shown = (f"{spell_all(t.options)} ({t.measure or 'unclear'})" for t in passed)
-        notes.add("not-amounts", f"Not taken for triangles of amounts: {listing(shown)}.")
+        shown = listing(f"{spell_all(t.options)} ({t.measure or 'unclear'})" for t in passed)
+        notes.add("not-amounts", f"Not taken for triangles of amounts: {shown}.")
+    note_hidden([table for table in tables if table.options not in known], notes)
+    # A block that has no labels may be a segment whose labels were not understood.
+    guesses = [t for t in passed if isinstance(t, WideTable) and t.is_guess]
+    sheets = [table.sheet for table in tables if table not in guesses]
+    note_unread(book, sheets, None, notes, may_be_segments=True)
 
 
 def _names(book: Book, tables: list[Candidate]) -> list[str]:
-    """Each table by its sheet, and as far as that is not enough by its title and its range."""
+    """Each table by its sheet, and as far as that is not enough by its title, range and number."""
     names = [table.sheet.name or encodable(PurePath(book.file).stem) for table in tables]
-    for form in ("{0}: {1}", "{0} ({2})"):
-        alike = Counter(names)
-        names = [
-            form.format(name, table.title or table.area, table.area) if alike[name] > 1 else name
-            for name, table in zip(names, tables, strict=True)
-        ]
+    for form in ("{name}: {title}", "{name} ({area})", "{name} ({number})"):
+        alike = Counter(map(_as_key, names))
+        for k, table in enumerate(tables):
+            if alike[_as_key(names[k])] > 1:
+                picked = " ".join(map(str, table.choice.get("where", {}).values()))
+                title = picked or table.title or table.area
+                names[k] = form.format(name=names[k], title=title, area=table.area, number=k + 1)
     return names
+
+
+def _as_key(name: str) -> Hashable:
+    return part_as_seen(key_part(name))

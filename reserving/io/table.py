@@ -11,17 +11,18 @@ import pandas as pd
 
 from reserving.core.arrays import FloatArray
 from reserving.errors import InputError, listing
-from reserving.io import thresholds
 from reserving.io.detect.book import Book
 from reserving.io.detect.choice import require_format_options_used
 from reserving.io.detect.columns import is_numeric
 from reserving.io.detect.headers import Header, any_header, headers
-from reserving.io.detect.records import Records, row_hashes
+from reserving.io.detect.records import Records
+from reserving.io.detect.repeated_rows import check_copies, total_rows
+from reserving.io.detect.unread_sheets import note_unread
 from reserving.io.formats.cells import ERROR_VALUE, column_letters
 from reserving.io.formats.column import Column
 from reserving.io.formats.sheet import Sheet
 from reserving.io.options import ReadOptions
-from reserving.io.parse.number_columns import NumberReader, rough_numbers, shown_mark
+from reserving.io.parse.number_columns import NumberReader, shown_mark
 from reserving.io.parse.numbers import is_number
 from reserving.notes import Notes
 from reserving.spelling import either, spell
@@ -30,7 +31,6 @@ from reserving.tabular import columns
 _CODE = re.compile(r"0[0-9]+|[0-9]{16,}|[A-Za-z]+[0-9]+|[0-9]+[A-Za-z]+")
 """What a number would not keep: leading zeros, more digits than a float holds, or the R of R11."""
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,14})(\.0)?")
-_TOTAL = r"(?i:((grand|sub) ?)?(total[set]?|sum|summa|summe|gesamt|totaal):?|.* total)"
 
 
 class TableRequest(NamedTuple):
@@ -103,14 +103,16 @@ def _frame(book: Book, request: TableRequest) -> pd.DataFrame:
     wanted, notes = [*request.numeric, *request.labels], Notes()
     records, request = _records(book, request, notes)
     sheet, names = records.sheet, records.names
-    records = _without_total(_without_furniture(records, notes), notes)
-    _check_copies(records, notes)
+    records = _without_furniture(records, notes)
     levels = [
         k
         for k, name in enumerate(names)
         if name in request.labels or not (name in request.numeric or is_numeric(records.columns[k]))
     ]
+    numeric = [column for k, column in enumerate(records.columns) if k not in levels]
+    records = records.only(~total_rows(records, records.columns, numeric, notes))
     records = records.filled_down(levels if sheet.merged else (), notes, guess=False)
+    check_copies(records, (column.codes for column in records.columns), notes)
     amounts = (
         c for name, c in zip(names, records.columns, strict=True) if name not in request.labels
     )
@@ -146,6 +148,7 @@ def _records(book: Book, request: TableRequest, notes: Notes) -> tuple[Records, 
     if not request.sheet and sum(bool(each.head) for each in book.sheets) > 1:
         text = f"The table was read from {sheet.place()}."
         notes.routine("source", text, sheet.place(), brief=f"sheet '{sheet.name}'")
+        note_unread(book, [sheet], named, notes)
     left, right = sheet.used_columns[0], sheet.used_columns[-1]
     if right - left + 1 == len(header.names):
         return named, request
@@ -186,44 +189,6 @@ def _without_furniture(records: Records, notes: Notes) -> Records:
     if not kept.any():
         raise InputError(f"{place} has no rows under its header. Check the file.")
     return records.only(kept)
-
-
-def _without_total(records: Records, notes: Notes) -> Records:
-    """Leave out a last row that is called a total and is one. Warn of any other so called."""
-    place = records.sheet.place()
-    called = np.any([column.matching(_TOTAL) for column in records.columns], axis=0)
-    if (
-        called[-1]
-        and called.sum() == 1
-        and len(called) >= thresholds.FEWEST_IN_PATTERN
-        and any(map(_adds_up, records.columns))
-    ):
-        text = f"{place}: row {records.rows[-1] + 1} is a total, and is not read."
-        notes.add("unused-rows", text, place)
-        return records.only(~called)
-    if called.any():
-        text = f"rows that are called a total are read as data: {listing(records.rows[called] + 1)}"
-        notes.warn("total-rows", f"{place}: {text}. If they repeat other rows, remove them.", place)
-    return records
-
-
-def _adds_up(column: Column) -> bool:
-    values = np.nan_to_num(rough_numbers(column))
-    close = np.isclose(values[-1], values[:-1].sum(), rtol=thresholds.TOTAL_TOLERANCE)
-    return bool(values[-1] and close)
-
-
-def _check_copies(records: Records, notes: Notes) -> None:
-    """Equal policies are common, but not that every one of them is there twice."""
-    for hashes in row_hashes(column.codes for column in records.columns):
-        counts = np.unique(hashes, return_counts=True)[1]
-        if (times := np.gcd.reduce(counts)) == 1:
-            return
-    if len(counts) >= thresholds.FEWEST_COPIED:
-        text = (
-            f"every row is there {times} times, in every column. If they are copies, remove them."
-        )
-        notes.warn("copied-rows", f"{records.sheet.place()}: {text}", records.sheet.place())
 
 
 def _typed(records: Records, index: int, request: TableRequest, numbers: NumberReader) -> Any:

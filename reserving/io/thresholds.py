@@ -34,6 +34,8 @@ LONGEST_TITLE = 200
 """Characters that are searched for words. A longer text is a remark, and says what it is early."""
 TELLING_NUMBERS = 50
 """A decimal mark that leads by so many cells is settled. More would only take time."""
+MONTHS_STEP = 3
+"""Labels that go up by this much are ages in months, since origins are counted one by one."""
 USUAL_STYLE_SHARE = 0.7
 """Labels of which this share have one style are an axis with slips in it, which are then named."""
 THOUSANDS_EVIDENCE = 10
@@ -74,8 +76,10 @@ LARGEST_RATIO = 50
 """A block with a larger median holds amounts, whatever its title: factors are far smaller."""
 LARGEST_LOSS_RATIO = 200
 """The same for loss ratios, which may be in percentage points."""
+HIGH_RATIO_QUANTILE = 0.9
+"""Loss ratios are judged by this quantile: young origins are low, and one may be a catastrophe."""
 LARGEST_FRACTION = 5
-"""Loss ratios of which a tenth are larger are in percent: no book loses five times its premium."""
+"""Loss ratios that reach higher are in percent: no book loses five times its premium."""
 DOUBTFUL_FRACTION = 2
 """Few books lose twice their premium, so larger ratios may be small ones in percent."""
 USUAL_FACTORS = (0.9, 2)
@@ -110,6 +114,8 @@ LARGEST_LAG = 366
 """Labels above this that make no axis are likely to be days, counted from some date."""
 CLEARLY_MORE = 2
 """Other grains explain an outline if they put so many times more origins on a diagonal than off."""
+PLAIN_RATIO = 4
+"""Two origins that end so many developments apart show a finer grain, and not one cell's slip."""
 RECENT_DAYS = 20
 """So many last days with payments show how often there are any, as a book grows or runs off."""
 ASSUMED_GAP = 6
@@ -133,7 +139,7 @@ QUIET_ORIGINS = 2
 COPIED_SHARE = 0.1
 """Equal payments on equal dates happen, but not in this share of the rows."""
 FEWEST_COPIED = 10
-"""So many different rows of a policy table are not all there twice by chance."""
+"""So many different rows are not all there twice, or there again in their order, by chance."""
 DENSE_SHARE = 0.25
 """Totals fill half of the pairs of periods, less their zeros. Single payments fill far fewer."""
 REGULAR_SHARE = 0.9

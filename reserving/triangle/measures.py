@@ -9,6 +9,7 @@ Amounts = Literal["paid", "incurred"]
 
 MEASURES: tuple[MeasureName, ...] = get_args(MeasureName)
 AMOUNTS: tuple[Amounts, ...] = get_args(Amounts)
+CLAIM_COUNTS: tuple[MeasureName, ...] = ("reported", "closed", "open")
 BALANCES: tuple[MeasureName, ...] = ("case", "open")
 """These stand at a date, and run off to zero. The others add up to an ultimate."""
 

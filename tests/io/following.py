@@ -24,7 +24,7 @@ class Follower:
             return as_flags(options)
 
         monkeypatch.setattr(spelling, "as_flags", heard)
-        for name in ("read_triangle", "read_losses", "read_segments"):
+        for name in ("read_triangle", "read_losses", "read_segments", "read_table"):
             monkeypatch.setattr(rs, name, self.following(getattr(rs, name)))
 
     def offers(self, message):

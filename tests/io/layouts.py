@@ -196,14 +196,16 @@ def _xlsb_styles():
     return content + _record(617, struct.pack("<I", 3)) + b"".join(styles[1:]) + _record(618)
 
 
-def write_xlsb(path, sheets, hidden=(), merged=()):
+def write_xlsb(path, sheets, hidden=(), merged=(), hidden_rows=()):
     """The least that [MS-XLSB] asks of a workbook. No library writes the format."""
     entries, texts, parts = b"", {}, {}
     for k, (name, cells) in enumerate(sheets.items()):
         content, row = _record(129) + _record(148, bytes(16)) + _record(145), None
         for (i, j), cell in cells.items():
             if i != row:
-                content += _record(0, struct.pack("<I", row := i) + bytes(13))
+                content += _record(
+                    0, struct.pack("<I7xB5x", row := i, 16 if i in hidden_rows else 0)
+                )
             content += _xlsb_cell(j, cell, texts)
         areas = b"".join(_record(176, struct.pack("<4I", *each)) for each in merged)
         parts[f"worksheets/sheet{k}.bin"] = "worksheet", content + _record(146) + areas

@@ -27,6 +27,10 @@ def notes(triangle):
     return "\n".join(triangle.notes)
 
 
+def warnings(result):
+    return [note.code for note in result.notes if note.is_warning]
+
+
 def changed(rows, row, column, value):
     rows = [list(each) for each in rows]
     rows[row][column] = value

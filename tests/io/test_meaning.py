@@ -12,7 +12,7 @@ from reserving.io.formats.cells import Area
 from reserving.io.parse.measures import Measure, measure_named
 from reserving.io.parse.words import VOCABULARY
 from tests.io.layouts import cells_of, wide_rows, write_book, write_csv
-from tests.io.sample import PAID, TOTALS, YEARS, holds, long_rows, notes
+from tests.io.sample import PAID, TOTALS, YEARS, holds, long_rows, notes, warnings
 from tests.io.test_claims import claims
 from tests.support import ROOT
 
@@ -33,10 +33,6 @@ NAMES = {
     "payment counts": ["n_payments"],
     "exposure": ["Vehicle years"],
 }
-
-
-def warnings(triangle):
-    return [note.code for note in triangle.notes if note.is_warning]
 
 
 @pytest.mark.parametrize(("measure", "names"), NAMES.items())
@@ -232,3 +228,36 @@ def test_running_totals_that_stop_a_year_earlier_keep_their_own_valuation(read):
     assert not triangle.missing.any()
     quiet = read(rows, where={"book": 1}, cumulative=True, blank_is_zero=True)
     assert quiet.valuation == triangle.valuation + 1
+
+
+@pytest.mark.parametrize(
+    ("sheet", "titles"),
+    [
+        ("Incurred", [["Motor"], ["Source: payments system"]]),
+        ("A", [["Incurred claims"], ["Net of deductibles paid by the insured"]]),
+        ("A", [["Basis:", "Incurred"], ["Valuation:", 2020], *[[]] * 6]),
+        ("A", [["Paid + Res"]]),
+        ("A", [["Siniestralidad"]]),
+    ],
+)
+def test_incurred_is_told_past_remarks_and_settings(sheet, titles, read):
+    assert read({sheet: [*titles, *wide_rows(TOTALS)]}, cumulative=True).measure == "incurred"
+
+
+def test_a_title_that_ends_in_its_measure_is_no_remark(read):
+    rows = [["Net of reinsurance, paid"], *wide_rows(TOTALS)]
+    assert read({"Incurred": rows}, cumulative=True).measure == "paid"
+
+
+@pytest.mark.parametrize(
+    ("title", "code"),
+    [
+        ("Zahlungen und Reserven", "incurred"),
+        ("Forecast", "forecasts"),
+        ("Paid at 31 December 2019", "dated-title"),
+    ],
+)
+def test_a_title_that_casts_doubt_on_the_amounts(title, code, read):
+    assert warnings(
+        read([[title], *wide_rows(TOTALS, None, range(12, 73, 12))], cumulative=True)
+    ) == [code]

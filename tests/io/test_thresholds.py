@@ -7,10 +7,19 @@ import pandas as pd
 import pytest
 
 import reserving as rs
-from reserving.io import table, thresholds
+from reserving.io import thresholds
 from reserving.io.build import amounts, grains
 from reserving.io.build.losses import seems_to_include_ibnr
-from reserving.io.detect import blocks, headers, records, runs, staircases, workings
+from reserving.io.detect import (
+    blocks,
+    headers,
+    label_lines,
+    records,
+    repeated_rows,
+    staircases,
+    titles,
+    workings,
+)
 from reserving.io.detect.book import Book
 from reserving.io.detect.candidate import Labels
 from reserving.io.formats import delimited, encodings
@@ -151,13 +160,15 @@ def with_stray_name(distance):
 def has_header(size):
     """Under a corner that could be one more label, so that its row could be one of amounts."""
     rows = frame_sheet(frame(wide_rows(TOTALS[:, :size], range(1, 7), corner=0))).rows
-    header = runs.runs_across({k: k for k in range(1, size + 1)})[0]
-    return blocks._label_runs(rows, 0, header, [0])
+    header = label_lines.lines_across({k: k for k in range(1, size + 1)})[0]
+    return blocks._side_labels(rows, 0, header, [0])
 
 
 def is_second_header(others):
-    header = runs.runs_across(dict(enumerate(range(1, 9))))[0]
-    return runs.is_header(dict(enumerate([*range(1, 9 - others), *["Tail"] * others])), header)
+    header = label_lines.lines_across(dict(enumerate(range(1, 9))))[0]
+    return label_lines.is_header(
+        dict(enumerate([*range(1, 9 - others), *["Tail"] * others])), header
+    )
 
 
 def is_by_quarters(behind):
@@ -183,7 +194,7 @@ def shares_yield(error):
 PROBES = {
     "MAJORITY": (lambda n: thresholds.is_most(n, 100), 51, 50),
     "FEWEST_IN_PATTERN": (
-        lambda n: len(runs.runs_across(dict(enumerate([*range(1, n + 1)] * 2)))) == 2,
+        lambda n: len(label_lines.lines_across(dict(enumerate([*range(1, n + 1)] * 2)))) == 2,
         3,
         2,
     ),
@@ -276,12 +287,12 @@ PROBES = {
         8,
         9,
     ),
-    "TITLE_ROWS": (lambda n: tables([[7], ["Paid"], *[[]] * (n - 1), *WIDE])[0].measure, 5, 6),
+    "TITLE_ROWS": (lambda n: tables([[7, 7], ["Paid"], *[[]] * (n - 1), *WIDE])[0].measure, 5, 6),
     "HEADING_ROWS": (lambda n: tables([["Paid"], *[[]] * (n - 1), *WIDE])[0].measure, 15, 16),
     "NEAR": (lambda n: tables([*WIDE, *[[]] * (n - 1), [7.7]])[0].unused(), 5, 6),
     "FAR": (lambda n: tables([[*r[:6], *[None] * (n - 1), r[6]] for r in WIDE])[0].faults, 60, 61),
     "WIDEST_GAP": (
-        lambda n: len(runs.runs_across({k + n * (k > 3): k for k in range(1, 7)})) == 1,
+        lambda n: len(label_lines.lines_across({k + n * (k > 3): k for k in range(1, 7)})) == 1,
         3,
         4,
     ),
@@ -312,7 +323,11 @@ PROBES = {
         25,
         24,
     ),
-    "TOTAL_TOLERANCE": (lambda x: table._adds_up(Column.of([500, 500, 1_000 + x])), 0.9, 1.1),
+    "TOTAL_TOLERANCE": (
+        lambda x: repeated_rows._is_sum_of_rest(Column.of([500, 500, 1_000 + x]), -1),
+        0.9,
+        1.1,
+    ),
     "WIDEST_HOLE": (
         lambda n: refuses("follows", read, wide_rows(PAID, [2016 - n, *YEARS[1:]])),
         13,
@@ -356,7 +371,7 @@ PROBES = {
     ),
     "QUIET_ORIGINS": (lambda n: says("shared-valuation", quiet_line(n), where={"line": "b"}), 2, 3),
     "COPIED_SHARE": (
-        lambda n: says("copied-rows", pd.concat([DAILY, DAILY[:n]]), grain="year"),
+        lambda n: says("copied-rows", pd.concat([DAILY, DAILY[:n][::-1]]), grain="year"),
         122,
         121,
     ),
@@ -369,6 +384,21 @@ PROBES = {
     ),
     "DENSE_SHARE": (lambda n: is_counted([(2020 + k, 2020 + k) for k in range(n)]), 4, 3),
     "REGULAR_SHARE": (lambda n: is_counted(PAIRS + PAIRS[:n]), 7, 8),
+    "HIGH_RATIO_QUANTILE": (  # Of 21 cells, it is the third largest.
+        lambda n: says(
+            "ratios-in-percent", ratios_of([9] * n + [1] * (21 - n)), ratios=True, cumulative=False
+        ),
+        3,
+        2,
+    ),
+    "PLAIN_RATIO": (
+        lambda n: (
+            grains.steps_from_shape(np.array([[1.0] * 2 * n, [1.0] * n + [np.nan] * n])) != (1, 1)
+        ),
+        4,
+        3,
+    ),
+    "MONTHS_STEP": (lambda n: titles._counts_development([n, 2 * n, 3 * n]), 3, 2),
     "LARGEST_FRACTION": (
         lambda x: says("ratios-in-percent", ratios_of(x), ratios=True, cumulative=False),
         5.01,

@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 
 import reserving as rs
-from tests.io.layouts import as_text, wide_rows, write_book
+from tests.io.layouts import as_text, cells_of, wide_rows, write_book, write_xlsb
 from tests.io.sample import COUNTS, PAID, TOTALS, YEARS, beside, changed, holds, long_rows, notes
+from tests.report.programs import libreoffice
 
 BY_CALENDAR = np.array([np.roll(row, k) for k, row in enumerate(TOTALS)])
 
@@ -143,6 +144,25 @@ def test_hidden_rows_of_a_macro_workbook_are_read_with_a_note(tmp_path):
     book.save(tmp_path / "t.xlsm")
     triangle = rs.read_triangle(tmp_path / "t.xlsm")
     assert holds(triangle) and "Hidden or filtered rows" in notes(triangle)
+
+
+@pytest.mark.parametrize("suffix", ["xls", "ods"])
+def test_hidden_rows_and_truth_values_are_the_same_in_other_formats(suffix, tmp_path):
+    book = openpyxl.load_workbook(write_book(tmp_path / "t.xlsx", {"A": wide_rows(TOTALS)}))
+    book["A"].row_dimensions[3].hidden = True
+    book.copy_worksheet(book["A"])["B7"] = True
+    book.save(tmp_path / "t.xlsx")
+    libreoffice([tmp_path / "t.xlsx"], tmp_path, suffix)
+    triangle = rs.read_triangle(tmp_path / f"t.{suffix}", sheet="A")
+    assert holds(triangle) and "Hidden or filtered rows" in notes(triangle)
+    with pytest.raises(rs.InputError, match="cell B7: 'TRUE' is not a number"):
+        rs.read_triangle(tmp_path / f"t.{suffix}", sheet="A Copy")
+
+
+@pytest.mark.parametrize("rows", [(), (2,)])
+def test_hidden_rows_of_a_binary_workbook(rows, tmp_path):
+    path = write_xlsb(tmp_path / "t.xlsb", {"A": cells_of(wide_rows(TOTALS))}, hidden_rows=rows)
+    assert ("Hidden or filtered rows" in notes(rs.read_triangle(path))) == bool(rows)
 
 
 def test_utf8_with_a_stray_byte_is_refused(tmp_path):

@@ -15,10 +15,10 @@ def _run(names, *arguments):
     return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=600, check=True)
 
 
-def libreoffice(workbooks, folder):
+def libreoffice(workbooks, folder, suffix="xlsx"):
     """Open each workbook, and save it again in the folder."""
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    convert = ["--headless", "--convert-to", "xlsx", "--outdir", folder]
+    convert = ["--headless", "--convert-to", suffix, "--outdir", folder]
     _run(["soffice", "libreoffice"], profile, *convert, *workbooks)
 
 

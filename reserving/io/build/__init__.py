@@ -9,5 +9,5 @@
 | `basis` | Whether they are cumulative, and what they measure. |
 | `valuation`, `short` | Where the past ends, and whether its last diagonal is short. |
 | `counts`, `exposure` | What goes with the amounts. |
-| `checks` | Signs that a table is not the triangle that it seems to be. |
+| `checks`, `mixtures` | Signs that a table is not the one triangle that it seems to be. |
 """

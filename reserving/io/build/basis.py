@@ -9,8 +9,9 @@ from reserving.core.arrays import FloatArray
 from reserving.errors import InputError
 from reserving.io import thresholds
 from reserving.io.build.amounts import Amounts
-from reserving.io.build.claims import never_fall
+from reserving.io.build.claims import is_finer, never_fall
 from reserving.io.detect.candidate import Candidate
+from reserving.io.detect.long import LongTable
 from reserving.io.detect.wide import WideTable
 from reserving.io.parse import words
 from reserving.io.parse.measures import Measure
@@ -59,6 +60,8 @@ def is_cumulative(
             "and adding them up gives no reserve: read the paid or incurred amounts instead. If "
             f"they are payments after all, give {spell('cumulative', False)}."
         )
+    if flag is None:
+        _require_not_year_to_date(table, amounts)
     if not amounts.is_summed:
         # Payments may be increments that are still rising, but not with incurred or claim numbers.
         grids = list(beside) if flag is None and not stated and shown is None else []
@@ -67,7 +70,8 @@ def is_cumulative(
         return _choose(flag, stated, shown, table.place, notes)
     title, chosen = table.development_title, stated[0] if flag is None and stated else flag
     are_payments = single or words.PAYMENT_DATE.are_in(title)
-    if chosen is None and words.VALUATION.are_in(title) and never_fall(table, amounts):
+    may_be_totals = words.VALUATION.are_in(title) or words.TOTAL.are_in(table.titles[0])
+    if chosen is None and may_be_totals and never_fall(table, amounts):
         return _assumed(True, "those of a claim seldom fall", notes)
     if chosen is None and (words.VALUATION.are_in(title) or not are_payments or shown):
         chosen = _choose(None, None, shown, table.place, notes)
@@ -75,6 +79,18 @@ def is_cumulative(
         text = "Each row was taken to be a single amount, not a running total."
         notes.routine("basis", text, brief="each row a single amount")
     return bool(chosen)
+
+
+def _require_not_year_to_date(table: Candidate, amounts: Amounts) -> None:
+    """Such amounts start again each year, so only those at its end are increments."""
+    if not isinstance(table, LongTable) or not words.YEAR_TO_DATE.are_in(table.titles[0]):
+        return
+    if (amounts.placed.development_months or 12) < 12 or (amounts.is_summed and is_finer(amounts)):
+        raise InputError(
+            f"{table.place}: '{table.titles[0]}' starts again each year, so its amounts within a "
+            "year cannot be added up. Keep only each year's last rows, or write the amounts as "
+            f"running totals. If they are increments after all, give {spell('cumulative', False)}."
+        )
 
 
 def _choose(
@@ -175,6 +191,11 @@ def measure_of(table: Candidate, amounts: Amounts, notes: Notes) -> MeasureName 
                 "to be incurred, and the case reserves come on top."
             )
         notes.warn("incurred", text, place)
+    elif told and words.MAY_ADD_UP_TO_INCURRED.are_in(told.evidence):
+        text = f"these amounts were read as paid, but stand under {told.evidence}. If they are the"
+        notes.warn(
+            "incurred", f"{text} sum of the two, give {spell('measure', 'incurred')}.", place
+        )
     elif told and told.measure is not Measure.PAID:
         text = f"these numbers seem to be {_IN_WORDS.get(told.measure, told.measure)}, going by"
         read_as = "so the results are not amounts" if name else "but were read as payments"

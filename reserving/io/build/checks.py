@@ -1,48 +1,43 @@
 """Signs that a table is readable but is not the one triangle of payments that it seems to be."""
 
-import re
 from itertools import chain
 
 import numpy as np
-import pandas as pd
 
 from reserving.core.arrays import IntArray
-from reserving.errors import InputError, listing
+from reserving.errors import InputError
 from reserving.io import thresholds
 from reserving.io.build.amounts import Amounts
+from reserving.io.build.claims import are_single_days, check_dates_of_payments
+from reserving.io.build.mixtures import check_mixtures
 from reserving.io.build.valuation import reached_by
 from reserving.io.detect.candidate import Candidate
-from reserving.io.detect.keys import check_sums
 from reserving.io.detect.long import LongTable
-from reserving.io.detect.records import row_hashes
+from reserving.io.detect.repeated_rows import check_copies
 from reserving.io.detect.wide import WideTable
 from reserving.io.formats.column import combined
 from reserving.io.messages import EntryError
 from reserving.io.parse import words
-from reserving.io.parse.measures import Measure, measure_named
-from reserving.io.parse.numbers import CURRENCY
 from reserving.io.parse.trend import basis_of_numbers
-from reserving.io.parse.words import as_seen
 from reserving.io.thresholds import is_most
 from reserving.notes import Notes
 from reserving.spelling import either, spell
 from reserving.text import plural
-from reserving.triangle.labels.parsing import periods_of
 
 
 def check_table(
     table: Candidate, amounts: Amounts, segments: IntArray | None, notes: Notes
 ) -> None:
     if isinstance(table, LongTable):
-        _check_mixtures(table, None if amounts.is_summed else segments, notes)
+        check_mixtures(table, amounts, segments, notes)
         if amounts.is_summed:
             _check_copies(table, amounts, notes)
+            check_dates_of_payments(table, amounts, notes)
         elif segments is not None:
             _require_alike(table, amounts, segments)
-        for column in (table.records.columns[k] for k in table.kinds_of_row):
-            keys = [as_seen(str(cell)) for cell in column.cells]
-            sums = pd.Series(np.bincount(column.codes, amounts.numbers), keys)
-            check_sums({str(key): own for key, own in sums.groupby(level=0).sum().items()}, notes)
+    elif forecasts := list(filter(words.FORECAST.are_all_of, table.titles)):
+        text = f"'{forecasts[0]}' stands over the amounts. If some are forecasts, they move the"
+        notes.warn("forecasts", f"{text} valuation: leave them out with {spell('as_of')}.")
     _require_no_ultimates(table, amounts)
     if isinstance(table, WideTable) and (
         table.could_be_turned or not (table.is_labelled or table.transposed)
@@ -70,59 +65,13 @@ def _require_alike(table: LongTable, amounts: Amounts, segments: IntArray) -> No
         raise EntryError(f"{amounts.entries.developments.place(fewer[0])}: {text}", fewer)
 
 
-def _check_mixtures(table: LongTable, segments: IntArray | None, notes: Notes) -> None:
-    """Rows that are used together though another column tells them apart."""
-    records, harmless = table.records, []
-    for index, values in table.kinds_of_row.items():
-        name, shown = records.names[index], listing(values, 4)
-        are_currencies = all(re.fullmatch(CURRENCY, value) for value in values)
-        if len(values) < 2 or (index in (table.keys or ()) and not are_currencies):
-            continue
-        codes = records.columns[index].codes
-        if segments is not None and not are_currencies and _is_constant(codes, segments):
-            continue  # It only describes the segments.
-        measures = [measure_named(value) for value in values]
-        totals = [value for value in values if words.TOTAL.are_all_of(value)]
-        rivals = {Measure.INCURRED, Measure.CASE, Measure.PREMIUM} & set(measures)
-        clash = Measure.PAID in measures and rivals
-        if (clash or totals) and not words.STATUS.are_in(name):
-            wanted = {name: values[measures.index(Measure.PAID)] if clash else totals[0]}
-            raise InputError(
-                f"{table.sheet.place()}: the column '{name}' has rows for {shown}, which must not "
-                f"be added up. Pick one kind, as with {spell('where', wanted)}, or remove the rest."
-            )
-        doubts = {
-            "their amounts are in one currency": are_currencies,
-            "money received is negative": any(map(words.RECOVERY.are_in, values)),
-            "all of them are payments": Measure.CASE in measures,
-        }
-        if doubt := next((text for text, applies in doubts.items() if applies), None):
-            text = f"rows of every '{name}' ({shown}) were used together. Check that {doubt}"
-            notes.warn("mixed-rows", f"{text}, or see {spell('where')}.", name)
-        else:
-            harmless.append(f"'{name}' ({shown})")
-    if harmless:
-        text = f"Rows of every {listing(harmless, 3)} were used together. See {spell('where')}."
-        notes.add("mixed-rows", text)
-
-
-def _is_constant(codes: IntArray, segments: IntArray) -> bool:
-    return bool(combined([segments, codes]).max() == segments.max())
-
-
 def _check_copies(table: LongTable, amounts: Amounts, notes: Notes) -> None:
-    """Many rows that are the same in every column, as an export pasted twice or a join leaves."""
-    paid, values = amounts.values != 0, amounts.values
-    columns = (c.codes for k, c in enumerate(table.records.columns) if k != table.value)
-    for hashes in row_hashes(each[paid] for each in chain([values.view(np.int64)], columns)):
-        copies = int((hashes[1:] == hashes[:-1]).sum())
-        if copies <= thresholds.COPIED_SHARE * len(values):
-            return
-    text = (
-        f"{plural(copies, 'row')} of {len(values):,} repeat another in every column, and were "
-        "summed like the rest. If they are copies, remove them."
-    )
-    notes.warn("copied-rows", text, table.place)
+    """The amounts and dates come first, since they mostly settle it without the other columns."""
+    axes = amounts.entries.origins.codes, amounts.entries.developments.codes
+    used = table.value, table.origin, table.development
+    others = (c.codes for k, c in enumerate(table.records.columns) if k not in used)
+    codes = chain([amounts.values.view(np.int64), *axes], others)
+    check_copies(table.records, codes, notes, payments=amounts.values != 0)
 
 
 def are_single_payments(table: Candidate, amounts: Amounts) -> bool:
@@ -130,8 +79,7 @@ def are_single_payments(table: Candidate, amounts: Amounts) -> bool:
     origins, dates = amounts.entries.origins, amounts.entries.developments
     if not (amounts.is_summed and isinstance(table, LongTable)):
         return False
-    months = {period.month for period in periods_of(dates.distinct, dates.styles[0])}
-    if is_most(len(dates.distinct) - len(months), len(dates.distinct)):  # Single days.
+    if are_single_days(dates):
         return True
     pairs = combined([origins.codes, dates.codes])
     repeats = np.bincount(pairs)

@@ -1,22 +1,28 @@
 """Listings of claims, whose rows hold running totals or balances at their dates."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
 
-from reserving.core.arrays import FloatArray, IntArray
-from reserving.errors import InputError
+from reserving.core.arrays import BoolArray, FloatArray, IntArray
+from reserving.errors import InputError, listing
 from reserving.io import thresholds
 from reserving.io.build.amounts import Amounts
-from reserving.io.detect.candidate import Candidate
+from reserving.io.detect.candidate import Candidate, Labels
+from reserving.io.detect.headers import role
 from reserving.io.detect.long import LongTable
 from reserving.io.detect.measures import Tables
 from reserving.io.formats.column import Column, combined
 from reserving.io.parse import words
+from reserving.io.parse.labels import plain
+from reserving.io.parse.measures import LOSSES
+from reserving.io.thresholds import is_most
 from reserving.notes import Notes
 from reserving.spelling import spell
 from reserving.text import plural
-from reserving.triangle.labels.parsing import periods_of
+from reserving.triangle.labels.parsing import DATE_ORDERS, periods_of, readings
+from reserving.triangle.measures import BALANCES, CLAIM_COUNTS, MeasureName
 
 
 def claim_codes(table: LongTable) -> IntArray | None:
@@ -25,8 +31,18 @@ def claim_codes(table: LongTable) -> IntArray | None:
     return columns[0].codes if len(columns) == 1 and columns[0].filled.all() else None
 
 
+def are_single_days(dates: Labels) -> bool:
+    months = {period.month for period in periods_of(dates.distinct, dates.styles[0])}
+    return is_most(len(dates.distinct) - len(months), len(dates.distinct))
+
+
 def carried_forward(
-    table: Candidate, amounts: Amounts, segments: IntArray | None, snapshots: bool, notes: Notes
+    table: Candidate,
+    amounts: Amounts,
+    measure: MeasureName | None,
+    segments: IntArray | None,
+    snapshots: bool,
+    notes: Notes,
 ) -> Amounts:
     """Dated running totals, each of which holds until the next row of its claim or origin.
 
@@ -35,14 +51,18 @@ def carried_forward(
     assert isinstance(table, LongTable)
     dates, claims = amounts.entries.developments, claim_codes(table)
     origins, kept = amounts.entries.origins.codes, amounts.diagonals >= 0
-    splitters = [table.records.columns[k].codes for k in table.splitters]
-    keys = combined([origins, *(splitters if claims is None else [claims])])
-    keys = keys if segments is None else combined([keys, segments])
+    if claims is None:
+        parts = [table.records.columns[k].codes for k in table.splitters]
+    else:
+        parts = [claims] if measure in CLAIM_COUNTS else [claims, *_parts_of_claims(table)]
+        if are_single_days(dates) and not words.VALUATION.are_in(table.development_title):
+            snapshots = False
+    keys = combined([origins, *parts] if segments is None else [origins, *parts, segments])
     is_once = combined([keys, dates.codes]).max() + 1 == len(keys)
     # A claim whose date of loss was corrected would be carried forward under both.
     is_traced = claims is None or combined([claims, origins]).max() == claims.max()
-    if snapshots and not (is_once and is_traced and (claims is not None or _is_finer(amounts))):
-        if _is_finer(amounts):
+    if snapshots and not (is_once and is_traced and (claims is not None or is_finer(amounts))):
+        if is_finer(amounts):
             raise InputError(
                 f"{table.place}: cumulative amounts from several dates in one period cannot be "
                 f"summed. Give a {spell('development_grain')} as short as the time between them."
@@ -62,6 +82,8 @@ def carried_forward(
         return amounts
     previous, goes_on = np.arange(len(keys)), np.diff(keys[rows]) == 0
     previous[rows] = np.append(-1, np.where(goes_on, rows[:-1], -1))
+    if measure in BALANCES and claims is not None:
+        _require_history(table, amounts.values[rows], goes_on)
     lasts = amounts.diagonals[rows[np.append(~goes_on, True)]]
     if snapshots and claims is not None and (count := int((lasts < lasts.max()).sum())):
         text = (
@@ -70,6 +92,51 @@ def carried_forward(
         )
         notes.warn("claims-dropped", text, table.place)
     return replace(amounts, previous=previous)
+
+
+def _parts_of_claims(table: LongTable) -> list[IntArray]:
+    """The covers or claimants, each of which has amounts of its own."""
+    named = (k for k in table.others if words.PART_OF_CLAIM.are_in(table.records.names[k]))
+    return [
+        table.records.columns[k].codes for k in named if role(table.records.names[k]) not in LOSSES
+    ]
+
+
+def _require_history(table: LongTable, balances: FloatArray, goes_on: BoolArray) -> None:
+    """An export often repeats today's reserve on every row of a claim."""
+    repeats = (balances[1:] != 0)[goes_on].sum()
+    if repeats >= thresholds.FEWEST_STEPS and not np.diff(balances)[goes_on].any():
+        raise InputError(
+            f"{table.place}: no claim's '{table.titles[0]}' ever changes, so it seems to be "
+            "today's, and not that at each row's date. Add the balances or changes of the time."
+        )
+
+
+def check_dates_of_payments(table: LongTable, amounts: Amounts, notes: Notes) -> None:
+    """Warn if claims are placed whole at their last date, and name the dates that are not used."""
+    title, names = table.development_title, table.records.names
+    is_last = words.LATEST.are_in(title)
+    if not is_last and (words.CLOSED.are_in(title) or words.TOTAL.are_in(table.titles[0])):
+        claims, dates = claim_codes(table), amounts.entries.developments.codes
+        is_last = claims is not None and combined([claims, dates]).max() == claims.max()
+    if is_last and not words.VALUATION.are_in(title):
+        text = (
+            f"all of a claim's amount was placed at its '{title}'. If it was paid in parts, as in "
+            "a list of claims at one date, the reserve is too high: read the single payments."
+        )
+        notes.warn("one-date-per-claim", text, table.place)
+    firsts = {k: plain(table.records.columns[k][0]) for k in table.others}
+    if unused := [f"'{names[k]}'" for k, cell in firsts.items() if _is_date(cell)]:
+        text = (
+            f"The rows were placed by '{names[table.origin]}' and '{title}', and not by "
+            f"{listing(unused)}. See {spell('origin')} and {spell('development')}."
+        )
+        notes.add("other-dates", text, table.place)
+
+
+def _is_date(label: Hashable) -> bool:
+    """A number of five digits is a date to Excel, but is more often an amount or an ID."""
+    return isinstance(label, str) and bool(readings(label).keys() & DATE_ORDERS)
 
 
 def never_fall(table: Candidate, amounts: Amounts) -> bool:
@@ -82,7 +149,7 @@ def never_fall(table: Candidate, amounts: Amounts) -> bool:
     return len(moves) >= thresholds.FEWEST_STEPS and (moves < 0).mean() <= thresholds.RISING_FALLS
 
 
-def _is_finer(amounts: Amounts) -> bool:
+def is_finer(amounts: Amounts) -> bool:
     """Whether some period has several dates."""
     kept, dates = amounts.diagonals >= 0, amounts.entries.developments.codes
     return len(np.unique(dates[kept])) > len(np.unique(amounts.diagonals[kept]))

@@ -16,11 +16,11 @@ from reserving.io.detect import choice
 from reserving.io.detect.book import Book
 from reserving.io.detect.candidate import Candidate
 from reserving.io.detect.long import LongTable
+from reserving.io.formats.cells import same_name
 from reserving.io.parse import words
 from reserving.io.parse.measures import ALL_COUNTS, NOT_PAID, Measure, measure_named
 from reserving.io.parse.number_columns import NumberReader
 from reserving.io.parse.trend import basis_of_numbers
-from reserving.io.parse.words import same_name
 from reserving.io.template import COUNTS, PAYMENTS
 from reserving.notes import Notes
 from reserving.spelling import spell

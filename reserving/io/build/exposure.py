@@ -15,7 +15,7 @@ from reserving.io.detect.candidate import Candidate, Side
 from reserving.io.detect.choice import nothing_at
 from reserving.io.detect.headers import find_column, named_column
 from reserving.io.detect.wide import WideTable, side_at
-from reserving.io.formats.cells import Area, Cell
+from reserving.io.formats.cells import Area, Cell, Lines, same_name
 from reserving.io.formats.sheet import Sheet
 from reserving.io.messages import EntryError
 from reserving.io.parse import words
@@ -23,7 +23,6 @@ from reserving.io.parse.labels import plain
 from reserving.io.parse.measures import Measure, measure_named
 from reserving.io.parse.number_columns import NumberReader
 from reserving.io.parse.numbers import is_number
-from reserving.io.parse.words import same_name
 from reserving.io.thresholds import is_most
 from reserving.notes import Notes
 from reserving.spelling import spell
@@ -160,35 +159,48 @@ def _key(label: object) -> Hashable:
 
 
 def _by_labels(sheet: Sheet, origins: Sequence[Hashable]) -> list[Side]:
-    """Every line of numbers that runs alongside origins, with those that come last before it."""
+    """Every line of numbers that stands alongside origins, with those that come last before it."""
     wanted, sides = {_key(label) for label in origins}, []
     for lines, turned in ((sheet.columns, False), (sheet.rows, True)):
-        runs = [(k, run) for k, line in sorted(lines.items()) for run in _runs_of(line, wanted)]
-        # Exposures of 1, 2, 3 may look like the origins that they follow.
-        runs = [
-            (k, run) for k, run in runs if not any(j == k - 1 and min(run) in r for j, r in runs)
-        ]
+        labelled = _origins_by_line(lines, wanted)
         for own, cells in sorted(lines.items()):
             taken = set[int]()
-            for line, labels in sorted(runs, key=lambda run: (run[0] > own, abs(run[0] - own))):
-                is_filled = is_most(sum(is_number(cells.get(k)) for k in labels), len(labels))
-                if line != own and is_filled and taken.isdisjoint(labels):
-                    places = [(own, k) if turned else (k, own) for k in labels]
-                    name = _name_over(cells, lines[line] if own == line + 1 else {}, min(labels))
-                    sides.append(side_at(name, sheet, places, list(labels.values())))
-                taken |= labels.keys()
+            for line in sorted(labelled, key=lambda line: (line > own, abs(line - own))):
+                for labels in labelled[line]:
+                    is_filled = is_most(sum(is_number(cells.get(k)) for k in labels), len(labels))
+                    if line != own and is_filled and taken.isdisjoint(labels):
+                        places = [(own, k) if turned else (k, own) for k in labels]
+                        name = _name_over(
+                            cells, lines[line] if own == line + 1 else {}, min(labels)
+                        )
+                        sides.append(side_at(name, sheet, places, list(labels.values())))
+                    taken |= labels.keys()
     return sides
 
 
-def _runs_of(line: dict[int, Cell], wanted: set[Hashable]) -> list[dict[int, Cell]]:
+def _origins_by_line(lines: Lines, wanted: set[Hashable]) -> dict[int, list[dict[int, Cell]]]:
+    """Exposures of 1, 2, 3 look like origins, so none count that stand just after others."""
+    found = {k: _stretches_of(line, wanted) for k, line in lines.items()}
+    return {
+        k: [each for each in own if not any(min(each) in before for before in found.get(k - 1, ()))]
+        for k, own in found.items()
+        if own
+    }
+
+
+def _stretches_of(line: dict[int, Cell], wanted: set[Hashable]) -> list[dict[int, Cell]]:
     """The stretches of a line that hold most of the origins. One ends where they come again."""
-    runs: list[dict[int, Cell]] = []
+    stretches: list[dict[int, Cell]] = []
     for k, cell in line.items():
         if _key(cell) in wanted:
-            if not runs or (k - 1 not in runs[-1] and cell in runs[-1].values()):
-                runs.append({})
-            runs[-1][k] = cell
-    return [run for run in runs if is_most(len(set(map(_key, run.values()))), len(wanted))]
+            if not stretches or (k - 1 not in stretches[-1] and cell in stretches[-1].values()):
+                stretches.append({})
+            stretches[-1][k] = cell
+    return [
+        stretch
+        for stretch in stretches
+        if is_most(len(set(map(_key, stretch.values()))), len(wanted))
+    ]
 
 
 def _name_over(cells: dict[int, Cell], labels: dict[int, Cell], first: int) -> str:

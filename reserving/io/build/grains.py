@@ -90,8 +90,7 @@ def steps_from_shape(grid: FloatArray) -> tuple[int, int]:
             continue
         for ratio in _RATIOS:
             finer, left = _fit(mask, (ratio, 1))
-            # Two origins that are four or more periods apart are no slip of one cell.
-            is_plain = finer > 1 and ratio >= 4 and not left
+            is_plain = finer > 1 and ratio >= thresholds.PLAIN_RATIO and not left
             is_enough = is_plain or finer >= thresholds.FEWEST_IN_PATTERN
             if is_enough and finer > thresholds.CLEARLY_MORE * left:
                 return ratio, 1

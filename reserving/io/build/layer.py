@@ -17,7 +17,7 @@ from reserving.io.options import ReadOptions
 from reserving.notes import Notes
 from reserving.spelling import spell
 from reserving.text import amount, plural
-from reserving.triangle.measures import MeasureName
+from reserving.triangle.measures import CLAIM_COUNTS, MeasureName
 
 
 class ClaimTotals:
@@ -54,7 +54,7 @@ class ClaimTotals:
 
     def layered(self, lead: "ClaimTotals | None", options: ReadOptions, notes: Notes) -> Amounts:
         """The rows within the layer. `lead` has the payments, if these are another measure."""
-        if self.measure in ("reported", "closed", "open"):
+        if self.measure in CLAIM_COUNTS:
             if options.excess_of or lead is None:
                 raise InputError("Numbers of claims are of all claims, and not of a layer.")
             return self.amounts

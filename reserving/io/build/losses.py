@@ -19,7 +19,7 @@ from reserving.io.parse import words
 from reserving.notes import Notes
 from reserving.spelling import spell
 from reserving.triangle import Losses, Triangle
-from reserving.triangle.measures import BALANCES, WORDS, MeasureName
+from reserving.triangle.measures import BALANCES, CLAIM_COUNTS, WORDS, MeasureName
 
 
 def read_book(book: Book, chosen: BookTables, role: Role, notes: Notes) -> Triangle | Losses:
@@ -42,7 +42,7 @@ def read_book(book: Book, chosen: BookTables, role: Role, notes: Notes) -> Trian
     others = others | {
         m: t for m, t in claim_numbers(table, lead.amounts).items() if m not in others
     }
-    if others.keys() & {"reported", "closed", "open"}:
+    if others.keys() & CLAIM_COUNTS:
         lead.notes[:] = [note for note in lead.notes if note.code != "counts-unused"]
 
     def load(measure: MeasureName) -> Triangle:

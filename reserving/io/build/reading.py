@@ -29,7 +29,7 @@ from reserving.io.messages import or_without
 from reserving.io.parse.number_columns import NumberReader
 from reserving.notes import Notes
 from reserving.spelling import spell
-from reserving.triangle.measures import BALANCES, WORDS, MeasureName
+from reserving.triangle.measures import BALANCES, CLAIM_COUNTS, WORDS, MeasureName
 
 
 class Role(NamedTuple):
@@ -73,7 +73,7 @@ class Reading:
             amounts = self.totals.layered(lead.totals if lead else None, options, notes)
         self.amounts: Amounts = amounts
 
-        holds_ratios = options.ratios and self.measure not in ("reported", "closed", "open")
+        holds_ratios = options.ratios and self.measure not in CLAIM_COUNTS
         with or_without("counts"):
             counts = None if lead else self._counts(single)
         with or_without("exposure"):
@@ -112,7 +112,7 @@ class Reading:
             cumulative = basis.is_cumulative(table, amounts, flag, single, notes, self._others())
         amounts = replace(amounts, cumulative=True) if cumulative else amounts
         if cumulative and amounts.is_summed:
-            return carried_forward(table, amounts, self.segments, first or not lead, notes)
+            return carried_forward(table, amounts, measure, self.segments, first or not lead, notes)
         return amounts
 
     def _others(self) -> Iterator[FloatArray]:
@@ -165,7 +165,7 @@ class Reading:
         if len(sizes) and np.median(sizes) > thresholds.LARGEST_LOSS_RATIO:
             text = f"{self.table.place} holds amounts, not ratios."
             raise InputError(f"{text} Leave out {spell('ratios')}.")
-        high = np.quantile(sizes, 0.9) if len(sizes) else 0
+        high = np.quantile(sizes, thresholds.HIGH_RATIO_QUANTILE) if len(sizes) else 0
         if high > thresholds.LARGEST_FRACTION:
             self.notes.add("ratios-in-percent", "The loss ratios were taken to be in percent.")
             return 0.01

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 
 from reserving.core.arrays import IntArray
 from reserving.errors import InputError
@@ -10,8 +11,9 @@ from reserving.io.detect.book import Book
 from reserving.io.detect.candidate import Candidate
 from reserving.io.detect.filters import matching_rows
 from reserving.io.detect.headers import header_with, long_header
-from reserving.io.detect.keys import Key, check_sums, keys_in, named, other_views
+from reserving.io.detect.keys import Key, keys_in, named, texts_in
 from reserving.io.detect.long import LongTable
+from reserving.io.detect.overlaps import check_sums, other_views
 from reserving.io.detect.records import Records
 from reserving.io.formats.column import combined
 from reserving.io.options import ignored
@@ -71,7 +73,7 @@ def _addable_keys(
     records: Records, names: Sequence[str], notes: Notes
 ) -> tuple[IntArray, list[Key]]:
     codes, keys = keys_in(records, [records.index(name) for name in names], notes)
-    if views := other_views(keys):
+    if views := other_views(texts_in(keys)):
         raise InputError(
             f"{spell('sum_over', names)} would add the rows for '{views[0]}' to the others, "
             f"and count claims twice. Remove them, or pick rows with {spell('where')}."
@@ -97,11 +99,8 @@ def wide_total(parts: Mapping[Hashable, Triangle | Losses]) -> Triangle | Losses
     """The sum of what was read from each of the `wide_parts`."""
     triangles = {key: each for key, each in parts.items() if isinstance(each, Triangle)}
     leads = {key: each.amounts() for key, each in parts.items() if isinstance(each, Losses)}
-    latest, notes = (
-        {str(key): each.latest.sum() for key, each in (triangles | leads).items()},
-        Notes(),
-    )
-    check_sums(latest, notes)
+    latest = {key: pd.Series(t.latest, list(t.origins)) for key, t in (triangles | leads).items()}
+    check_sums(pd.DataFrame(latest), notes := Notes())
     if not leads:
         return total(triangles)._noting(*notes)
     added = Losses.sum_of({key: losses_of(each) for key, each in parts.items()})

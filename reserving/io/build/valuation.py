@@ -23,6 +23,8 @@ from reserving.text import plural
 from reserving.triangle.labels.parsing import DATE_ORDERS, readings, standard_label
 from reserving.triangle.segments import FULL_SQUARE
 
+_DATED_TITLE = re.compile(r".*\b(?:at|as of|per|zum|au|al) ([\w ./-]+(?:, \d{4})?)", re.IGNORECASE)
+
 
 class Valuation(NamedTuple):
     last: int
@@ -172,7 +174,7 @@ def _check_dated_titles(titles: list[str], amounts: Amounts, last: int, notes: N
         return
     latest = placed.first_month + last * placed.origin_months // amounts.steps[0]
     for title in titles:
-        found = re.search(r"\bas (?:at|of) ([\w ./-]+(?:, \d{4})?)", title, re.IGNORECASE)
+        found = _DATED_TITLE.search(title)
         dates = readings(found[1].strip(" .")) if found else {}
         if (months := {dates[k].month for k in DATE_ORDERS if k in dates}) and latest not in months:
             text = (

@@ -1,18 +1,26 @@
 """Finding the wide tables of a sheet, wherever they sit."""
 
+from collections.abc import Iterable
 from itertools import islice, pairwise
+from typing import NamedTuple
 
 from reserving.io import thresholds
-from reserving.io.detect.runs import Run, is_header, runs_across, runs_down
+from reserving.io.detect.label_lines import LabelLine, is_header, lines_across, lines_down
 from reserving.io.detect.staircases import find_unlabelled, is_staircase
 from reserving.io.detect.surroundings import is_subtotal, survey
 from reserving.io.detect.titles import describe, orient
 from reserving.io.detect.wide import WideTable
-from reserving.io.formats.cells import Area, Lines
+from reserving.io.formats.cells import Area, Cell, Lines
 from reserving.io.formats.sheet import Sheet
 from reserving.io.parse import words
-from reserving.io.parse.labels import kinds, plain
+from reserving.io.parse.labels import is_axis, kinds, plain
 from reserving.io.parse.numbers import is_amount, is_blank, is_number
+
+
+class _RowLabels(NamedTuple):
+    column: int
+    lines: list[LabelLine]
+    """One for each of the tables that stand under the same header."""
 
 
 def find_wide(sheet: Sheet, transposed: bool, picked: Area | None = None) -> list[WideTable]:
@@ -21,7 +29,7 @@ def find_wide(sheet: Sheet, transposed: bool, picked: Area | None = None) -> lis
     In a range that the user has `picked`, any block of nothing but numbers is one.
     """
     part = sheet.within(picked) if picked else sheet
-    tables = _labelled(part)
+    tables = _joined_over_pages(_labelled(part))
     tables += find_unlabelled(part, tables, pointed_at=picked is not None)
     for table in tables:
         table.sheet = sheet
@@ -39,89 +47,136 @@ def _labelled(sheet: Sheet) -> list[WideTable]:
         open_tables = [table for table in open_tables if table.area.bottom >= row]
         for table in open_tables:
             cells = {j: cell for j, cell in cells.items() if not table.area.holds(row, j)}
-        for header in runs_across(cells):
+        for header in lines_across(cells):
             found = _under(sheet, row, header, [t for t in open_tables if t.header_row == row])
             tables += found
             open_tables += found
     return tables
 
 
-def _under(sheet: Sheet, top: int, header: Run, neighbours: list[WideTable]) -> list[WideTable]:
+def _under(
+    sheet: Sheet, top: int, header: LabelLine, neighbours: list[WideTable]
+) -> list[WideTable]:
     """The tables under a header. `neighbours` stand left of it, and may lend their origins."""
     rows, edge = sheet.rows, max((table.area.right for table in neighbours), default=-1)
     columns = range(header.first - 1, max(edge, header.first - 1 - thresholds.LABEL_REACH), -1)
-    found = _label_runs(rows, top, header, list(columns))
-    if shared := not found and bool(neighbours):
-        found = _label_runs(rows, top, header, [neighbours[-1].label_column])
-    # Names may stand one column further off, beyond a first age that is mistyped.
-    named = (
-        (j, _unparsed_rows(rows, top, header, j)) for j in (header.first - 1, header.first - 2)
-    )
-    column, runs = found or next((each for each in named if each[1]), (0, []))
+    side = _side_labels(rows, top, header, list(columns))
+    if shared := not side and bool(neighbours):
+        side = _side_labels(rows, top, header, [neighbours[-1].label_column])
+    if not (side := side or _side_names(rows, top, header)):
+        return []
     tables = []
-    for run in runs:
-        cells = (rows[i].get(j) for i in run.labels for j in header.labels)
+    for line in side.lines:
+        cells = (rows[i].get(j) for i in line.labels for j in header.labels)
         enough = len(list(islice(filter(is_amount, cells), thresholds.FEWEST_AMOUNTS)))
-        if enough == thresholds.FEWEST_AMOUNTS and (run is runs[0] or _develops(rows, run, header)):
-            left = header.first if shared else max(column, 0)
+        is_first = line is side.lines[0]
+        if enough == thresholds.FEWEST_AMOUNTS and (is_first or _develops(rows, line, header)):
+            left = header.first if shared else max(side.column, 0)
             table = WideTable(
                 sheet=sheet,
-                area=Area(top if run is runs[0] else run.first, left, run.last, header.last),
-                rows=run.labels,
+                area=Area(top if is_first else line.first, left, line.last, header.last),
+                rows=line.labels,
                 columns=header.labels,
                 header_row=top,
-                label_column=column,
+                label_column=side.column,
             )
             tables.append(table)
     return tables
 
 
-def _develops(rows: Lines, run: Run, header: Run) -> bool:
+def _develops(rows: Lines, line: LabelLine, header: LabelLine) -> bool:
     """A summary by origin fills the same few columns in every row, whatever stands over them."""
-    filled = {frozenset(rows[i].keys() & header.labels) for i in run.labels}
+    filled = {frozenset(rows[i].keys() & header.labels) for i in line.labels}
     return len(filled) > 1 or len(filled.pop()) == len(header.labels)
 
 
-def _label_runs(
-    rows: Lines, top: int, header: Run, columns: list[int]
-) -> tuple[int, list[Run]] | None:
+def _side_labels(rows: Lines, top: int, header: LabelLine, columns: list[int]) -> _RowLabels | None:
     """The column that labels the rows: one named so, else one of periods, else the nearest."""
     numbers = [each for each in header.labels.values() if isinstance(each, int | float)]
     steps = {later - earlier for earlier, later in pairwise(numbers)}
     could_be_amounts = bool(numbers) and (len(numbers) < thresholds.SURE_HEADER or len(steps) > 1)
-    found = {}
+    by_rank = {}
     for column in columns:
-        runs, corner = runs_down(rows, column, top, header), rows[top].get(column)
         # A few amounts can pass for a header, but then their row has a label like those below.
-        if runs and not (could_be_amounts and kinds(corner) & runs[0].kinds):
-            found[words.ORIGIN.are_in(corner), "period" in runs[0].kinds, column] = runs
-    return (max(found)[2], found[max(found)]) if found else None
-
-
-def _unparsed_rows(rows: Lines, top: int, header: Run, column: int) -> list[Run]:
-    """Rows labelled by mere names, or not at all. Only a staircase shows them to be a triangle."""
-    run, lengths = Run(frozenset()), list[int]()
-    positions = [*range(column + 1, header.first), *header.labels]
-    if "period" in header.kinds or is_number(rows[top].get(column)):
-        return []
-    if is_header(rows.get(top + 1, {}), header) and len(header.labels) >= thresholds.SURE_HEADER:
-        return []
-    row = run.last = top
-    while (row := row + 1) <= run.last + thresholds.NEAR + 1:
-        cells = rows.get(row, {})
-        name = cells.get(column)
-        filled = (k for k, j in enumerate(positions, 1) if not is_blank(cells.get(j)))
-        length = max(filled, default=0)
-        if not length or words.SUMMARY.are_in(name) or words.LATEST.are_in(name):
+        corner = rows[top].get(column)
+        unlike = kinds(corner) if could_be_amounts else frozenset()
+        if unlike and all(unlike & kinds(rows.get(top + k, {}).get(column)) for k in (1, 2)):
             continue
-        if is_subtotal(rows, row, run.labels, positions):
+        lines = lines_down(rows, column, top, header)
+        if lines and not unlike & lines[0].kinds:
+            rank = words.ORIGIN.are_in(corner), "period" in lines[0].kinds, column
+            by_rank[rank] = _RowLabels(column, lines)
+    return by_rank[max(by_rank)] if by_rank else None
+
+
+def _side_names(rows: Lines, top: int, header: LabelLine) -> _RowLabels | None:
+    """Rows labelled by mere names, or not at all. Only a staircase shows them to be a triangle."""
+    if "period" in header.kinds:
+        return None
+    if is_header(rows.get(top + 1, {}), header) and len(header.labels) >= thresholds.SURE_HEADER:
+        return None
+    # Names may stand one column further off, beyond a first age that is mistyped.
+    for column in (header.first - 1, header.first - 2):
+        if not is_number(rows[top].get(column)) and (line := _stairs(rows, top, header, column)):
+            return _RowLabels(column, [line])
+    return None
+
+
+def _stairs(rows: Lines, top: int, header: LabelLine, column: int) -> LabelLine | None:
+    """The rows under a header, if they make a staircase."""
+    line, lengths = LabelLine(frozenset(), last=top), list[int]()
+    positions = [*range(column + 1, header.first), *header.labels]
+    # A list of records is full to its end, and is not worth following from each of its rows.
+    ends = (rows.get(i, {}).get(header.last) for i in range(top + 1, top + thresholds.FAR + 1))
+    if not any(map(is_blank, ends)):
+        return None
+    row = top
+    while (row := row + 1) <= line.last + thresholds.NEAR + 1:
+        cells = rows.get(row, {})
+        name, length = cells.get(column), _length(cells, positions)
+        is_summary = words.SUMMARY.are_in(name) or words.LATEST.are_in(name)
+        if not length or is_summary or is_subtotal(rows, row, line.labels, positions):
             continue
         # After a subtotal or a gap, only a named row that carries on the stairs belongs.
-        if row > run.last + 1 and (name is None or length >= min(lengths, default=length + 1)):
+        if row > line.last + 1 and (name is None or length >= min(lengths, default=length + 1)):
             break
         is_too_far = name is None and column < header.first - 1
-        if is_too_far or (is_number(name) and "period" not in kinds(name)):
-            return []
-        run.labels[row], run.last = len(lengths) + 1 if name is None else plain(name), row
+        is_longer = length > min(lengths, default=length)
+        if is_too_far or is_longer or (is_number(name) and "period" not in kinds(name)):
+            return None
+        line.labels[row], line.last = len(lengths) + 1 if name is None else plain(name), row
         lengths.append(length)
-    return [run] if is_staircase(lengths) else []
+    return line if is_staircase(lengths) else None
+
+
+def _length(cells: dict[int, Cell], positions: Iterable[int]) -> int:
+    """How many of the positions a row reaches."""
+    return max((k for k, j in enumerate(positions, 1) if not is_blank(cells.get(j))), default=0)
+
+
+def _joined_over_pages(tables: list[WideTable]) -> list[WideTable]:
+    """A printed triangle has its header again after a page break, and then goes on."""
+    joined: list[WideTable] = []
+    above: dict[int, WideTable] = {}
+    for table in tables:
+        first = above.get(table.area.right)
+        if first and _goes_on(first, table):
+            first.rows = first.rows | table.rows
+            first.area = first.area._replace(bottom=table.area.bottom)
+        else:
+            joined.append(table)
+            above[table.area.right] = table
+    return joined
+
+
+def _goes_on(first: WideTable, second: WideTable) -> bool:
+    """Whether both the labels and the staircase carry on."""
+    is_next = 0 < second.header_row - first.area.bottom <= thresholds.NEAR
+    if not is_next or (first.columns, first.label_column) != (second.columns, second.label_column):
+        return False
+    rows = first.rows | second.rows
+    labels, lengths = (
+        list(rows.values()),
+        [_length(first.sheet.rows[i], first.columns) for i in rows],
+    )
+    return len(set(labels)) == len(labels) and is_axis(labels) and is_staircase(lengths)

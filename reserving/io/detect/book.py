@@ -21,13 +21,12 @@ from reserving.io.detect.not_found import nothing_found
 from reserving.io.detect.surroundings import survey
 from reserving.io.detect.wide import WideTable
 from reserving.io.detect.workings import mark_workings
-from reserving.io.formats.cells import Area
+from reserving.io.formats.cells import Area, same_name
 from reserving.io.formats.frames import frame_sheet
 from reserving.io.formats.load import load_sheets
 from reserving.io.formats.sheet import Sheet
 from reserving.io.options import ReadOptions, ignored
 from reserving.io.parse.labels import is_label
-from reserving.io.parse.words import same_name
 from reserving.io.template import LOSS_SHEETS, PAYMENTS, template_format
 from reserving.spelling import spell
 

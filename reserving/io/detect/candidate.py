@@ -1,12 +1,14 @@
 """A table found in a sheet, wide or long, that could be read as a triangle."""
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from reserving.core.arrays import FloatArray, IntArray
 from reserving.io.formats.cells import Area, Placer
@@ -114,8 +116,8 @@ class Candidate(ABC):
     def entries(self) -> Entries: ...
 
     @abstractmethod
-    def rough_total(self) -> float:
-        """The sum of its numbers, good enough to compare tables by."""
+    def rough_sums(self) -> "pd.Series[float]":
+        """The sum of each origin's numbers, good enough to compare tables by."""
 
     @abstractmethod
     def labels(self) -> Sequence[Hashable]:
@@ -172,3 +174,10 @@ class Candidate(ABC):
     @property
     def place(self) -> str:
         return self.sheet.place() if self.sheet.namer else f"{self.sheet.place()}, {self.area}"
+
+
+def sums_by_label(numbers: FloatArray, labels: Sequence[object]) -> "pd.Series[float]":
+    sums: dict[str, float] = defaultdict(float)
+    for label, number in zip(labels, numbers, strict=True):
+        sums[str(plain(label))] += number
+    return pd.Series(sums, dtype=float)

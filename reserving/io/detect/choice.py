@@ -8,6 +8,7 @@ from reserving.io.detect.candidate import Candidate
 from reserving.io.detect.headers import find_column, named_column
 from reserving.io.detect.long import LongTable
 from reserving.io.detect.wide import WideTable
+from reserving.io.formats.cells import same_name
 from reserving.io.formats.column import Column
 from reserving.io.formats.sheet import Sheet
 from reserving.io.messages import ChoiceError
@@ -16,7 +17,6 @@ from reserving.io.parse.labels import plain
 from reserving.io.parse.measures import ALL_COUNTS, NOT_LOSSES, Measure
 from reserving.io.parse.numbers import is_number
 from reserving.io.parse.trend import basis_of_numbers
-from reserving.io.parse.words import same_name
 from reserving.spelling import spell, spell_all
 from reserving.triangle.labels.parsing import DATE_ORDERS, readings
 

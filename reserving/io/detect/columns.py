@@ -12,7 +12,7 @@ from reserving.io.formats.column import Column
 from reserving.io.options import ReadOptions
 from reserving.io.parse import words
 from reserving.io.parse.labels import is_label
-from reserving.io.parse.measures import ALL_COUNTS, LOSSES, Measure
+from reserving.io.parse.measures import ALL_COUNTS, LOSSES, NOT_PAID, Measure
 from reserving.io.parse.numbers import is_amount, is_blank
 from reserving.io.thresholds import is_most
 from reserving.spelling import spell
@@ -71,6 +71,8 @@ def value_columns(records: Records, taken: Collection[int]) -> list[int]:
     }
     # "Claims" may be their number, and case reserves are seldom a table's only amounts.
     vague = [i for i in free if words.simplified(names[i]) in ("claim", "claims")]
+    if not any(free[i] in NOT_PAID or words.INC.are_all_of(names[i]) for i in free):
+        vague += [i for i in free if words.PD.are_all_of(names[i])]
     sure = any(free[i] in _AMOUNTS and free[i] != Measure.CASE for i in free if i not in vague)
     for roles in (_AMOUNTS if sure else (*_AMOUNTS, None), (*ALL_COUNTS, Measure.ULTIMATE)):
         if found := [index for index, each in free.items() if each in roles]:

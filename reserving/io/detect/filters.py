@@ -14,14 +14,16 @@ from reserving.io.detect.blocks import find_wide
 from reserving.io.detect.headers import header_with
 from reserving.io.detect.records import Records
 from reserving.io.detect.wide import WideTable
-from reserving.io.formats.cells import Cell, Lines
+from reserving.io.formats.cells import Cell, Lines, same_name
 from reserving.io.formats.sheet import Sheet
+from reserving.io.parse import words
 from reserving.io.parse.labels import kinds, plain
+from reserving.io.parse.measures import Measure, measure_named
 from reserving.io.parse.numbers import is_number, is_words
-from reserving.io.parse.words import same_name
 from reserving.io.thresholds import is_most
 from reserving.notes import Notes
 from reserving.spelling import spell
+from reserving.text import plural
 
 
 def matching_rows(records: Records, where: Mapping[str, object]) -> BoolArray:
@@ -37,6 +39,24 @@ def matching_rows(records: Records, where: Mapping[str, object]) -> BoolArray:
             )
         kept &= same[column.codes]
     return kept
+
+
+def check_left_out(records: Records, where: Mapping[str, object], notes: Notes) -> None:
+    """Warn of rows that are not picked but may belong: those with no value, or other payments."""
+    for name, wanted in where.items():
+        column = records.columns[records.index(name)]
+        empty = int((~column.filled).sum())
+        if empty and plain(wanted) != "" and not is_most(empty, len(column)):
+            first = records.placer(records.index(name))(int(column.filled.argmin()))
+            text = f"the {name} is empty in {plural(empty, 'row')}, which went unused."
+            notes.warn("unpicked-rows", f"{first}: {text} If they belong, fill it in.", first)
+        if measure_named(str(wanted)) is not Measure.PAID or words.PART_OF_CLAIM.are_in(name):
+            continue
+        others = [str(cell) for cell in column.cells if cell and not same_name(wanted, cell)]
+        payments = (None, Measure.PAID, Measure.AMOUNT)
+        if unclear := [f"'{kind}'" for kind in others if measure_named(kind) in payments]:
+            text = f"the rows for {listing(unclear, 4)} went unused. If they are payments too,"
+            notes.warn("unpicked-rows", f"{text} give them the {name} '{wanted}'.", name)
 
 
 def find_wide_where(sheet: Sheet, where: Mapping[str, object], transposed: bool) -> list[WideTable]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from reserving.errors import InputError, listing
 from reserving.io import thresholds
+from reserving.io.formats.cells import same_name
 from reserving.io.formats.sheet import Sheet
 from reserving.io.parse import words
 from reserving.io.parse.labels import is_axis, is_label, plain
@@ -25,7 +26,7 @@ class Header(NamedTuple):
         return self.n_named(names) == len(names)
 
     def n_named(self, names: Collection[str]) -> int:
-        return sum(any(words.same_name(name, each) for each in self.names) for name in names)
+        return sum(any(same_name(name, each) for each in self.names) for name in names)
 
 
 def role(name: str) -> str | None:
@@ -42,7 +43,7 @@ def role(name: str) -> str | None:
 def find_column(names: Sequence[str], name: str, place: str) -> int | None:
     """The column of this name; case and spacing matter only if they tell two apart."""
     simple = words.simplified
-    for same in (str.__eq__, words.same_name, lambda a, b: simple(a) == simple(b) != ""):
+    for same in (str.__eq__, same_name, lambda a, b: simple(a) == simple(b) != ""):
         found = [index for index, each in enumerate(names) if same(name, each)]
         if len(found) > 1:
             raise InputError(f"{place} has {len(found)} columns named '{name}'. Rename one.")

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from reserving.io import thresholds
-from reserving.io.formats.cells import Cell
+from reserving.io.formats.cells import Cell, same_name
 from reserving.io.formats.sheet import Sheet
 from reserving.io.parse import words
 from reserving.io.parse.labels import plain
@@ -29,7 +29,7 @@ def with_numbered_parts(sheet: Sheet, kept: Collection[str]) -> Sheet:
             if not (isinstance(name, str) and isinstance(year, str) and name[-1].isalpha()):
                 continue
             (subject, months), (whole, length) = words.unit_named(name), words.unit_named(year)
-            free = not any(words.same_name(each, n) for each in kept for n in (name, year))
+            free = not any(same_name(each, n) for each in kept for n in (name, year))
             if free and length == 12 and months in (1, 3) and subject in ("", whole):
                 sheet = _numbered(sheet, row, j, months, name if subject else f"{year} and {name}")
     return sheet

@@ -3,18 +3,17 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from reserving.core.arrays import IntArray
 from reserving.errors import InputError, listing
-from reserving.io import thresholds
+from reserving.io.detect.overlaps import other_views
 from reserving.io.detect.records import Records
-from reserving.io.formats.cells import ERROR_VALUE, as_cell
+from reserving.io.formats.cells import ERROR_VALUE, as_cell, as_seen
 from reserving.io.formats.column import Column, combined, narrow
 from reserving.io.parse import words
-from reserving.io.parse.measures import NOT_PAID, Measure, measure_named
 from reserving.notes import Notes
 from reserving.spelling import spell
 
@@ -27,8 +26,8 @@ def key_part(value: object) -> Hashable:
     return int(text) if re.fullmatch(r"0|[1-9][0-9]{0,14}", text) else text
 
 
-def as_seen(part: Hashable) -> Hashable:
-    return words.as_seen(part) if isinstance(part, str) else part
+def part_as_seen(part: Hashable) -> Hashable:
+    return as_seen(part) if isinstance(part, str) else part
 
 
 def coded_keys(columns: Sequence[Column], notes: Notes) -> tuple[IntArray, list[Key]]:
@@ -36,8 +35,10 @@ def coded_keys(columns: Sequence[Column], notes: Notes) -> tuple[IntArray, list[
     codes, labels = [], []
     for column in columns:
         written = [key_part(cell) for cell in column.cells]
-        spellings = Counter(map(as_seen, set(written)))
-        parts = [as_seen(part) if spellings[as_seen(part)] > 1 else part for part in written]
+        spellings = Counter(map(part_as_seen, set(written)))
+        parts = [
+            part_as_seen(part) if spellings[part_as_seen(part)] > 1 else part for part in written
+        ]
         if merged := [f"'{part}'" for part, count in spellings.items() if count > 1]:
             text = f"{listing(merged)} is written with unseen differences, and was read as one key."
             notes.add("keys-merged", text)
@@ -74,35 +75,8 @@ def named(keys: Sequence[Key]) -> str:
     return listing((" ".join(map(str, key)) for key in keys), 4)
 
 
-def _texts(keys: Sequence[Key]) -> list[str]:
+def texts_in(keys: Sequence[Key]) -> list[str]:
     return list(dict.fromkeys(part for key in keys for part in key if isinstance(part, str)))
-
-
-def other_views(keys: Sequence[Key]) -> list[str]:
-    """The names that repeat claims: totals, incurred beside paid, and net beside gross."""
-    texts = _texts(keys)
-    rivals = NOT_PAID if Measure.PAID in map(measure_named, texts) else ()
-    has_gross = any(map(words.GROSS.are_in, texts))
-    return [
-        text
-        for text in texts
-        if words.TOTAL.are_in(text)
-        or words.SUMMARY.are_all_of(text)
-        or measure_named(text) in rivals
-        or (has_gross and words.NET.are_in(text))
-    ]
-
-
-def check_sums(sums: Mapping[str, float], notes: Notes) -> None:
-    """Warn of one among several parts that is as large as all the others, whatever its name."""
-    whole = sum(sums.values())
-    if np.count_nonzero(list(sums.values())) < thresholds.FEWEST_IN_PATTERN:
-        return
-    for name, own in sums.items():
-        is_sum = np.isclose(whole - own, own, rtol=thresholds.TOTAL_TOLERANCE)
-        if is_sum and not words.SUMMARY.are_in(name):  # One so named is warned of by its name.
-            text = f"the amounts of '{name}' are the sum of the others. If it is their total, they"
-            notes.warn("keys-overlap", f"{text} are counted twice: remove it.", name)
 
 
 def check_keys(keys: Sequence[Key], notes: Notes) -> None:
@@ -117,7 +91,7 @@ def check_keys(keys: Sequence[Key], notes: Notes) -> None:
             "triangles. If they are one, write its name in one way."
         )
         notes.warn("keys-alike", text)
-    doubled = set(other_views(keys)) | set(filter(words.SUMMARY.are_in, _texts(keys)))
+    doubled = {*other_views(texts_in(keys)), *filter(words.SUMMARY.are_in, texts_in(keys))}
     if doubled and len(keys) > 1:
         text = (
             f"{named([key for key in keys if doubled & set(key)])} may be a total of other "

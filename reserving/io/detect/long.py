@@ -5,10 +5,11 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from reserving.core.arrays import BoolArray, IntArray
 from reserving.io import thresholds
-from reserving.io.detect.candidate import Candidate, Entries, Labels, Side, Unused
+from reserving.io.detect.candidate import Candidate, Entries, Labels, Side, Unused, sums_by_label
 from reserving.io.detect.columns import is_numeric
 from reserving.io.detect.headers import role
 from reserving.io.detect.records import Records
@@ -92,8 +93,10 @@ class LongTable(Candidate):
             alike &= np.array([kinds(cell) == kind for cell in column.cells])[column.codes]
         return replace(table, unfiltered=whole.only(alike))
 
-    def rough_total(self) -> float:
-        return float(np.nansum(rough_numbers(self.records.columns[self.value])))
+    def rough_sums(self) -> "pd.Series[float]":
+        origins, amounts = self.records.columns[self.origin], self.records.columns[self.value]
+        sums = np.bincount(origins.codes, np.nan_to_num(rough_numbers(amounts))).astype(float)
+        return sums_by_label(sums, origins.cells)
 
     def entries(self) -> Entries:
         columns, placer = self.records.columns, self.records.placer

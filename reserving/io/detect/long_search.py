@@ -6,12 +6,14 @@ import numpy as np
 
 from reserving.core.arrays import BoolArray
 from reserving.errors import InputError, listing
+from reserving.io import thresholds
 from reserving.io.detect import columns
 from reserving.io.detect.candidate import Unused
-from reserving.io.detect.filters import matching_rows
+from reserving.io.detect.filters import check_left_out, matching_rows
 from reserving.io.detect.headers import find_column, long_header, role
 from reserving.io.detect.long import LongTable
 from reserving.io.detect.records import Records
+from reserving.io.detect.repeated_rows import MAY_BE_TOTAL, total_rows
 from reserving.io.formats.cells import Area, Cell
 from reserving.io.formats.sheet import Sheet
 from reserving.io.options import ReadOptions
@@ -59,6 +61,8 @@ def find_long(sheet: Sheet, options: ReadOptions, by: Sequence[str] | None) -> l
         keys=None if by is None else keys,
     )
     records = records.only(_data_rows(table, values))
+    if options.grain:
+        records = _without_subtotals(table, records, values)
     table.records = records.filled_down([axes[0], *keys, *filters], table.notes, not options.grain)
     table.area = records.area()
     # One row for each origin, with its age, is a table of results.
@@ -66,7 +70,9 @@ def find_long(sheet: Sheet, options: ReadOptions, by: Sequence[str] | None) -> l
     if not len(records) or (is_summary and not (is_said_long or options.grain)):
         return []
     if options.where:
-        table = table.picked(matching_rows(table.records, options.where))
+        picked = matching_rows(table.records, options.where)
+        check_left_out(table.records, options.where, table.notes)
+        table = table.picked(picked)
         left_out = plural(len(records) - len(table.records), "row")
         table.set_aside.append(Unused(left_out, "", f"not picked by {spell('where')}"))
     _describe(table, [] if options.value else [k for k in table.others if k not in taken + values])
@@ -96,6 +102,20 @@ def _describe(table: LongTable, unclaimed: list[int]) -> None:
         if columns.first_filled(sheet.column(j, sheet.rows_below(top))).where(is_number).any():
             area = table.area._replace(left=j, right=j)
             table.set_aside.append(Unused(str(area), "", "beside the table"))
+
+
+def _without_subtotals(table: LongTable, records: Records, values: list[int]) -> Records:
+    """Rows such as 'C12 Total' have dates too. Among a few kinds of row, a total can be picked."""
+    others = (records.columns[k] for k in table.others)
+    singles = (each for each in others if each.sample.distinct_count > thresholds.MOST_KINDS)
+    if not (labels := [each for each in singles if each.sample.matching(MAY_BE_TOTAL).any()]):
+        return records
+    totals = total_rows(records, labels, [records.columns[k] for k in values], table.notes)
+    if totals.any():
+        table.set_aside.append(
+            Unused(f"row {listing(records.rows[totals] + 1, 100)}", "", "totals")
+        )
+    return records.only(~totals)
 
 
 def _is_period(cell: Cell | None) -> bool:

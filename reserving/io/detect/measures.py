@@ -130,7 +130,8 @@ def _named_measures(
     named = {table: each.name for table, each in told.items() if each and each.name}
     # 'Inc' is short for incremental too, but increments are not larger than the payments.
     for each in pool:
-        if any(each.rough_total() > t.rough_total() for t in _short_for_incurred(each, amounts)):
+        payments = _short_for_incurred(each, amounts)
+        if any(each.rough_sums().sum() > paid.rough_sums().sum() for paid in payments):
             named[each] = "incurred"
     # "Reported claims" are amounts, unless they stand beside "Incurred" or "Closed claims".
     bare = [t for t in named if words.BARE_CLAIMS.are_all_of(t.title or t.sheet.name)]

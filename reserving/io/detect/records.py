@@ -113,12 +113,3 @@ def _is_grouped(column: Column) -> bool:
     repeated = filled[1:] & (codes[1:] == codes[:-1])
     sparse = (~filled).mean() >= thresholds.GROUPED_BLANKS
     return bool(filled[0] and sparse and not repeated.any() and filled.sum() > 1)
-
-
-def row_hashes(codes: Iterable[IntArray]) -> Iterable[IntArray]:
-    """After each column, a sorted number for each row that is equal where all so far are."""
-    hashes = np.zeros(1, dtype=np.uint64)
-    for each in codes:
-        hashes = (hashes ^ each.astype(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
-        hashes ^= hashes >> np.uint64(29)
-        yield np.sort(hashes)

@@ -74,6 +74,8 @@ class _Direction:
             return Verdict.APART
         if name and self.kind == "row" and is_subtotal(self.cells, line, self.own, self.positions):
             return Verdict.OTHER
+        if first < line < last and self._is_header_again(line):
+            return Verdict.OTHER
         if words.is_prior(name):
             return Verdict.PRIOR
         fits, is_first = self._fits(line, name), self._is_first_of_some(line)
@@ -96,6 +98,9 @@ class _Direction:
         """Whether the other direction's labels are those of a table that stands in between."""
         edge = self.table.area.top if self.kind == "row" else self.table.area.left
         return edge >= min(self.own)
+
+    def _is_header_again(self, line: int) -> bool:
+        return all(plain(self.get(line, k)) == label for k, label in self.positions.items())
 
     def _numbers(self, line: int) -> bool:
         """Exhibits put (1), (2), (3) under their headings."""

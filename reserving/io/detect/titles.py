@@ -4,6 +4,8 @@ import re
 from collections.abc import Hashable, Sequence
 from itertools import pairwise
 
+import numpy as np
+
 from reserving.io import thresholds
 from reserving.io.detect.wide import WideTable
 from reserving.io.parse import words
@@ -48,8 +50,9 @@ def describe(table: WideTable, tables: list[WideTable]) -> None:
 
 def _top_of_titles(table: WideTable) -> int:
     top, rows = table.area.top, table.sheet.rows
-    heading = (cell for row in range(top) for cell in rows.get(row, {}).values())
-    if top <= thresholds.HEADING_ROWS and not any(map(is_number, heading)):
+    # A line such as "Valuation: 2024" belongs to a heading, and one of several numbers does not.
+    numbers = (sum(map(is_number, rows.get(row, {}).values())) for row in range(top))
+    if top <= thresholds.HEADING_ROWS and all(count <= 1 for count in numbers):
         return 0
     return top - thresholds.TITLE_ROWS
 
@@ -85,7 +88,9 @@ def _counts_development(labels: Sequence[Hashable]) -> bool:
     """Whether labels say that they are developments, or go up by quarters or more in months."""
     ages = ages_of(labels)
     steps = {abs(later.number - earlier.number) for earlier, later in pairwise(ages)}
-    return bool(steps) and (min(steps) >= 3 or words.LAG.are_in(ages[0].before))
+    return bool(steps) and (
+        min(steps) >= thresholds.MONTHS_STEP or words.LAG.are_in(ages[0].before)
+    )
 
 
 def _paid_before_it_began(table: WideTable, row_style: str, column_style: str) -> bool:
@@ -96,5 +101,5 @@ def _paid_before_it_began(table: WideTable, row_style: str, column_style: str) -
     for i, row in zip(table.rows, down, strict=True):
         for j, column in zip(table.columns, across, strict=True):
             if rough_number(table.sheet.get(i, j)):
-                balance += (row.month > column.month) - (row.month < column.month)
-    return balance > 0
+                balance += np.sign(row.month - column.month)
+    return bool(balance > 0)

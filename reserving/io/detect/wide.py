@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from reserving.core.arrays import FloatArray, IntArray
 from reserving.errors import InputError, listing
-from reserving.io.detect.candidate import Candidate, Entries, Labels, Side
+from reserving.io.detect.candidate import Candidate, Entries, Labels, Side, sums_by_label
 from reserving.io.formats.cells import NO_VALUE, Area
 from reserving.io.formats.column import Column
 from reserving.io.formats.sheet import Sheet
@@ -81,8 +82,8 @@ class WideTable(Candidate):
         cells = [[rough_number(line.get(i), mark) for i in self.rows] for line in lines]
         return np.array(cells, dtype=float) if self.transposed else np.array(cells, dtype=float).T
 
-    def rough_total(self) -> float:
-        return float(np.nansum(self.rough_grid()))
+    def rough_sums(self) -> "pd.Series[float]":
+        return sums_by_label(np.nansum(self.rough_grid(), axis=1), self.origins)
 
     def entries(self) -> Entries:
         if self.faults:
@@ -125,7 +126,7 @@ class WideTable(Candidate):
         return sides
 
     def is_same(self, other: Candidate) -> bool:
-        return self.choice == other.choice if self.picked_by else super().is_same(other)
+        return self.options == other.options if self.picked_by else super().is_same(other)
 
     def seen_from(self, other: Candidate) -> str:
         return self.title if self.picked_by else super().seen_from(other)

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable
 from datetime import date, datetime
 from decimal import Decimal
@@ -42,6 +43,16 @@ def as_cell(value: object) -> Cell | None:
     if isinstance(value, date):
         return value.date() if isinstance(value, datetime) else value
     return str(value)
+
+
+def as_seen(text: str) -> str:
+    """Without what no reader can see: kinds of space, and characters with no width."""
+    return re.sub(r"\s", " ", re.sub("[\xad\u200b\u200e\u200f\u2060\ufeff]", "", text))
+
+
+def same_name(given: object, found: object) -> bool:
+    first, second = (as_seen(unicodedata.normalize("NFC", str(each))) for each in (given, found))
+    return first.casefold().split() == second.casefold().split()
 
 
 def error_text(code: int) -> str:

@@ -20,7 +20,7 @@ def load_ods(archive: ZipFile, file: str) -> list[Sheet]:
     hidden_styles = set()
     columns: Lines = defaultdict(dict)
     merged: list[Area] = []
-    row = count = 0
+    row, count, hides_rows = 0, 0, False
     with archive.open("content.xml") as content:
         for _, element in iterparse(content):
             if element.tag == _TABLE + "table-row":
@@ -28,6 +28,7 @@ def load_ods(archive: ZipFile, file: str) -> list[Sheet]:
                 for span, height, cell in _spans(element):
                     if height > 1:
                         merged.append(Area(row, span[0], row + height - 1, span[-1]))
+                    hides_rows |= element.get(_TABLE + "visibility", "visible") != "visible"
                     count += len(span) * repeats
                     require_few_cells(file, count)
                     for column in span:
@@ -37,8 +38,17 @@ def load_ods(archive: ZipFile, file: str) -> list[Sheet]:
             elif element.tag == _TABLE + "table":
                 hidden = element.get(_TABLE + "style-name") in hidden_styles
                 name = element.get(_TABLE + "name", "")
-                sheets.append(Sheet(file, name, dict(columns), hidden=hidden, merged=merged))
-                columns, merged, row = defaultdict(dict), [], 0
+                sheets.append(
+                    Sheet(
+                        file,
+                        name,
+                        dict(columns),
+                        hidden=hidden,
+                        hides_rows=hides_rows,
+                        merged=merged,
+                    )
+                )
+                columns, merged, row, hides_rows = defaultdict(dict), [], 0, False
             elif element.tag == _STYLE + "style" and any(
                 each.get(_TABLE + "display") == "false" for each in element
             ):
@@ -60,6 +70,8 @@ def _spans(row: Element) -> list[tuple[range, int, Cell]]:
 
 def _cell(element: Element) -> Cell | None:
     kind = element.get(_KIND) or element.get(_OFFICE + "value-type")
+    if element.get(_TABLE + "formula") in ("of:=TRUE()", "of:=FALSE()"):  # Stored as 1 and 0.
+        kind = "boolean"
     if kind in ("float", "currency", "percentage") and element.get(_OFFICE + "value"):
         return whole(float(element.attrib[_OFFICE + "value"]))
     if kind == "date":

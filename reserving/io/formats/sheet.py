@@ -15,7 +15,7 @@ from reserving.errors import InputError, listing
 from reserving.io import thresholds
 from reserving.io.formats.cells import Area, Cell, Lines, as_cell, cell_name
 from reserving.io.formats.column import Column, narrow
-from reserving.notes import Note
+from reserving.notes import Note, Notes
 
 MAX_CELLS = 20_000_000
 
@@ -34,6 +34,8 @@ class Sheet:
     arrays: dict[int, pd.Series] = field(default_factory=dict)
     """Whole columns, indexed by row, that go on below any `cells` of the same column."""
     hidden: bool = False
+    hides_rows: bool = False
+    """Whether any row that holds something is hidden or filtered out."""
     merged: Sequence[Area] = ()
     unsure_zeros: Sequence[tuple[int, int]] = ()
     """Formulas whose stored 0 may only hold the place of their value."""
@@ -131,14 +133,18 @@ class Sheet:
 
     def notes_on(self, area: Area) -> list[Note]:
         """What whoever uses these cells has to know."""
-        if not (zeros := [cell_name(*each) for each in self.unsure_zeros if area.holds(*each)]):
-            return list(self.notes)
-        text = (
-            f"{self.place()}: the formulas in {listing(zeros)} were read as the 0 stored with "
-            "them, but the workbook was never calculated. If they are not zero, open it in Excel "
-            "or LibreOffice, let it calculate, and save it."
-        )
-        return [*self.notes, Note.warning("uncalculated-formulas", text, self.place())]
+        notes = Notes(self.notes)
+        if self.hides_rows:
+            text = f"Hidden or filtered rows of sheet '{self.name}' were read like the others."
+            notes.add("hidden-rows", text, self.name)
+        if zeros := [cell_name(*each) for each in self.unsure_zeros if area.holds(*each)]:
+            text = (
+                f"{self.place()}: the formulas in {listing(zeros)} were read as the 0 stored with "
+                "them, but the workbook was never calculated. If they are not zero, open it in "
+                "Excel or LibreOffice, let it calculate, and save it."
+            )
+            notes.warn("uncalculated-formulas", text, self.place())
+        return notes
 
 
 def _turned(lines: Lines) -> Lines:

@@ -34,6 +34,15 @@ def load_xls(path: Path) -> list[Sheet]:
                     if (value := as_cell(value)) is not None:
                         columns[column][row] = value
             merged = [Area(i, j, below - 1, j) for i, below, j, _ in sheet.merged_cells]
-            hidden = bool(sheet.visibility)
-            sheets.append(Sheet(path.name, sheet.name, dict(columns), hidden=hidden, merged=merged))
+            hidden_rows = {row for row, settings in sheet.rowinfo_map.items() if settings.hidden}
+            sheets.append(
+                Sheet(
+                    path.name,
+                    sheet.name,
+                    dict(columns),
+                    hidden=bool(sheet.visibility),
+                    hides_rows=any(hidden_rows & line.keys() for line in columns.values()),
+                    merged=merged,
+                )
+            )
     return sheets

@@ -18,6 +18,8 @@ _SETTINGS, _SHEET, _MERGED = 153, 156, 176
 _SHORT_NUMBER, _NUMBERS, _ERRORS, _TRUTHS = 2, (2, 5, 9), (3, 11), (4, 10)
 _SHARED, _RICH_TEXT = 7, 62
 _CELLS = {*range(2, 12), _RICH_TEXT}
+_HIDDEN_ROW = 1 << 28
+"""The flag fDyZero, in the four bytes that start with a row's height."""
 
 
 def load_xlsb(package: Package, file: str) -> list[Sheet]:
@@ -29,10 +31,10 @@ def load_xlsb(package: Package, file: str) -> list[Sheet]:
     for entry in (body for kind, body in workbook if kind == _SHEET):
         link = _text(entry, 8)
         columns: Lines = defaultdict(dict)
-        row, count, merged = 0, 0, []
+        row, count, merged, is_hidden, hides_rows = 0, 0, [], False, False
         for kind, body in _records(package, package.worksheets.get(link)):
             if kind == _ROW:
-                row = _integer(body, 0)
+                row, is_hidden = _integer(body, 0), bool(_integer(body, 8) & _HIDDEN_ROW)
                 require_few_cells(file, count)
             elif kind == _MERGED:
                 top, bottom, left, right = unpack_from("<4I", body)
@@ -42,9 +44,14 @@ def load_xlsb(package: Package, file: str) -> list[Sheet]:
                     cell = serial_date(_number(kind, body), from_1904)
                 columns[_integer(body, 0)][row] = cell
                 count += 1
+                hides_rows |= is_hidden
         if link in package.worksheets:
             name, hidden = _text(entry, 12 + 2 * len(link)), _integer(entry, 0) > 0
-            sheets.append(Sheet(file, name, dict(columns), hidden=hidden, merged=merged))
+            sheets.append(
+                Sheet(
+                    file, name, dict(columns), hidden=hidden, hides_rows=hides_rows, merged=merged
+                )
+            )
     return sheets
 
 

@@ -10,11 +10,19 @@ from collections.abc import Iterator
 from functools import cache
 from xml.etree.ElementTree import Element, iterparse
 
-from reserving.io.formats.cells import NO_VALUE, Area, Cell, Lines, as_cell, column_number, whole
+from reserving.io.formats.cells import (
+    NO_VALUE,
+    Area,
+    Cell,
+    Lines,
+    as_cell,
+    column_number,
+    same_name,
+    whole,
+)
 from reserving.io.formats.dates import is_date_style, serial_date
 from reserving.io.formats.package import Package
 from reserving.io.formats.sheet import Sheet, require_few_cells
-from reserving.notes import Note
 
 _TRUE = ("1", "true")
 _column_number = cache(column_number)
@@ -27,7 +35,7 @@ def load_xlsx(package: Package, file: str, only: str | None) -> list[Sheet]:
         name, hidden = _unescaped(entry.attrib["name"]), entry.get("state", "visible") != "visible"
         link = next((value for key, value in entry.items() if key.endswith("}id")), "")
         if part := package.worksheets.get(link):
-            wanted = only is None or only.casefold().split() == name.casefold().split()
+            wanted = only is None or same_name(only, name)
             sheets.append(workbook.sheet(name, part, hidden) if wanted else Sheet(file, name, {}))
     return sheets
 
@@ -94,7 +102,6 @@ class _XlsxReader:
         if all(columns[j][i] in (0, NO_VALUE) for i, j in formulas):
             for i, j in formulas:
                 columns[j][i] = NO_VALUE
-        text = f"Hidden or filtered rows of sheet '{name}' were read like the others."
         return Sheet(
             self.file,
             name,
@@ -102,7 +109,7 @@ class _XlsxReader:
             hidden=hidden,
             merged=merged,
             unsure_zeros=[(i, j) for i, j in formulas if columns[j][i] == 0],
-            notes=(Note("hidden-rows", text, name),) if hides_rows else (),
+            hides_rows=hides_rows,
         )
 
     def _cell(self, element: Element, space: str) -> Cell | None:

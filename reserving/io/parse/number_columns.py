@@ -150,13 +150,17 @@ def shown_mark(cells: Sequence[Cell | None]) -> tuple[str | None, list[str]]:
     for cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
             point, comma = parse_number(cell, "."), parse_number(cell, ",")
-            if point is None or comma is None:
-                points, commas = points + (point is not None), commas + (comma is not None)
+            if comma is None and point is not None:
+                points += 1
+            elif point is None and comma is not None:
+                commas += 1
             elif point != comma:
                 doubtful.append(cell)
             if abs(points - commas) == thresholds.TELLING_NUMBERS:
                 break
-    return None if not points + commas else "." if points >= commas else ",", doubtful
+    if not points + commas:
+        return None, doubtful
+    return ("." if points >= commas else ","), doubtful
 
 
 def _only_thousands_fit(cells: Sequence[Cell | None], doubtful: list[str]) -> bool:

@@ -65,16 +65,6 @@ def _stems(word: str) -> list[str]:
     return stems if "".join(stems) == word else [word]
 
 
-def as_seen(text: str) -> str:
-    """Without what no reader can see: kinds of space, and characters with no width."""
-    return re.sub(r"\s", " ", re.sub("[\xad\u200b\u200e\u200f\u2060\ufeff]", "", text))
-
-
-def same_name(given: object, found: object) -> bool:
-    first, second = (as_seen(unicodedata.normalize("NFC", str(each))) for each in (given, found))
-    return first.casefold().split() == second.casefold().split()
-
-
 def number_in_words(text: str) -> int | None:
     return int(text) if text.isdecimal() else _NUMBERS.get(text)
 

@@ -1,0 +1,140 @@
+"""Rows that repeat others, as totals or as copies. Listings and policy tables are judged alike."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from reserving.core.arrays import BoolArray, FloatArray, IntArray
+from reserving.errors import listing
+from reserving.io import thresholds
+from reserving.io.detect.records import Records
+from reserving.io.formats.column import Column
+from reserving.io.parse import words
+from reserving.io.parse.number_columns import rough_numbers
+from reserving.io.parse.numbers import rough_number
+from reserving.io.thresholds import is_most
+from reserving.notes import Notes
+from reserving.text import plural
+
+_CALLED_TOTAL = rf"(?i:(?:.* )?(?:{words.TOTAL.pattern}):?)"
+MAY_BE_TOTAL = rf"(?i:(?:.*\W)?(?:{words.TOTAL.pattern})(?:\W.*)?|all)"
+"""This also fits a level such as 'Total loss', so only the numbers can tell."""
+
+
+def total_rows(
+    records: Records, labels: Sequence[Column], amounts: Sequence[Column], notes: Notes
+) -> BoolArray:
+    """The rows that are totals both by their `labels` and by their `amounts`.
+
+    They are to be left out. Rows that are so by only one of the two get a warning.
+    """
+    place, none = records.sheet.place(), np.zeros(len(records), dtype=bool)
+    possible, called = none.copy(), none.copy()
+    for column in labels:
+        rows = np.flatnonzero(column.matching(MAY_BE_TOTAL))
+        possible[rows] = True
+        called[rows] |= column.only(rows).matching(_CALLED_TOTAL)
+    numbers = [np.nan_to_num(rough_numbers(each)) for each in amounts] if possible.any() else []
+    for totals in (possible, called):
+        verdicts = [_are_totals(each, totals) for each in numbers if each[totals].any()]
+        # A closing total may hold averages too. Among many rows, exposures may agree by design.
+        is_closing = totals[-1] and totals.sum() == 1
+        if any(verdicts) and (all(verdicts) or is_closing):
+            shown = listing(records.rows[totals] + 1)
+            text = f"rows {shown} are totals, and are not read."
+            if totals.sum() == 1:
+                text = f"row {shown} is a total, and is not read."
+            notes.add("unused-rows", f"{place}: {text}", place)
+            return totals
+    if any(_are_totals(each, possible) for each in numbers):
+        called = possible
+    if called.any():
+        text = f"rows that are called a total are read as data: {listing(records.rows[called] + 1)}"
+        notes.warn("total-rows", f"{place}: {text}. If they repeat other rows, remove them.", place)
+    elif len(records) > thresholds.FEWEST_COPIED:
+        for row in (0, -1):
+            if is_most(sum(_is_sum_of_rest(each, row) for each in amounts), _filled(amounts, row)):
+                text = f"row {records.rows[row] + 1} is the sum of the others, and is read as data"
+                notes.warn(
+                    "total-rows", f"{place}: {text}. If it is their total, remove it.", place
+                )
+    return none
+
+
+def _are_totals(numbers: FloatArray, rows: BoolArray) -> bool:
+    """Subtotals add up to the other rows once, and with a grand total twice, and so on."""
+    own, rest = numbers[rows].sum(), numbers[~rows].sum()
+    if not rest or (~rows).sum() < 2:
+        return False
+    times = np.clip(round(own / rest), 1, rows.sum())
+    return bool(np.isclose(own, times * rest, rtol=thresholds.TOTAL_TOLERANCE))
+
+
+def _filled(columns: Sequence[Column], row: int) -> int:
+    return sum(bool(rough_number(column[row])) for column in columns)
+
+
+def _is_sum_of_rest(column: Column, row: int) -> bool:
+    own = rough_number(column[row])
+    if not own or own < np.nanmax(rough_numbers(column.sample), initial=0):  # Saves reading all.
+        return False
+    is_own = np.zeros(len(column), dtype=bool)
+    is_own[row] = True
+    return _are_totals(np.nan_to_num(rough_numbers(column)), is_own)
+
+
+def check_copies(
+    records: Records, codes: Iterable[IntArray], notes: Notes, payments: BoolArray | None = None
+) -> None:
+    """Warn of rows that are the same in every column, as a paste or a join leaves them.
+
+    `codes` tell apart the cells of each column. Equal policies are common, so only a pattern
+    counts. Among the rows that are `payments`, a large share of copies does too.
+    """
+    kept = slice(None) if payments is None else payments
+    allowed = len(records) * (1 if payments is None else thresholds.COPIED_SHARE)
+    fewest = min(thresholds.FEWEST_COPIED, int(allowed) + 1)
+    if (rows := _equal_rows((each[kept] for each in codes), fewest)) is None:
+        return
+    counts = np.bincount(rows)
+    copies, times = len(rows) - len(counts), np.gcd.reduce(counts)
+    if copies > allowed:
+        text = (
+            f"{plural(copies, 'row')} of {len(records):,} repeat another in every column, and "
+            "were summed like the rest"
+        )
+    elif times > 1 and len(counts) >= thresholds.FEWEST_COPIED:
+        text = f"every row is there {times} times, in every column"
+    elif (start := _copied_block(rows, may_skip=payments is not None)) is not None:
+        first = records.rows[kept][start] + 1
+        text = f"from row {first} on, rows repeat earlier ones in every column and in their order"
+    else:
+        return
+    place = records.sheet.place()
+    notes.warn("copied-rows", f"{place}: {text}. If they are copies, remove them.", place)
+
+
+def _equal_rows(codes: Iterable[IntArray], fewest: int) -> IntArray | None:
+    """A number for each row, the same for equal ones. None as soon as too few can be equal."""
+    hashes = np.zeros(1, dtype=np.uint64)
+    for count, each in enumerate(codes, 1):
+        hashes = (hashes ^ each.astype(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+        hashes ^= hashes >> np.uint64(29)
+        if count >= thresholds.FEWEST_COLUMNS:
+            ordered = np.sort(hashes)
+            if (ordered[1:] == ordered[:-1]).sum() < fewest:
+                return None
+    return np.asarray(pd.factorize(hashes)[0])
+
+
+def _copied_block(rows: IntArray, may_skip: bool) -> int | None:
+    """Where many different rows first come again in the order in which they first stood."""
+    if len(rows) <= thresholds.FEWEST_COPIED:
+        return None
+    is_copy = np.append(False, rows[1:] <= np.maximum.accumulate(rows)[:-1])
+    in_order = np.diff(rows) > 0 if may_skip else np.diff(rows) == 1
+    follows = in_order & is_copy[1:] & is_copy[:-1]
+    starts = sliding_window_view(follows, thresholds.FEWEST_COPIED - 1).all(axis=1)
+    return int(starts.argmax()) if starts.any() else None
