@@ -100,6 +100,8 @@ ROWS_PER_SEGMENT = 3
 """A column whose values have fewer rows each cannot split a table into triangles."""
 GROUPED_BLANKS = 0.25
 """Labels given once for a group leave at least this share empty. Fewer blanks are slips."""
+SUBTOTAL_SIZE = 1.5
+"""A subtotal sums two rows or more. Rows so named that are no larger than this are a level."""
 TOTAL_TOLERANCE = 0.001
 """A total may differ from the sum of its rounded rows by this share."""
 

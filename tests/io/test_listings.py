@@ -52,11 +52,39 @@ def test_rows_that_may_not_be_added_up(name, usual, other, to_check):
     assert warnings(triangle) == ["mixed-rows"] and to_check in notes(triangle)
 
 
-@pytest.mark.parametrize("name", ["Total paid", "PTD", "Paid to date"])
-def test_a_claims_running_totals_are_not_summed(name):
+def running_totals(name):
     totals = PAYMENTS.groupby("Claim No")["Amount"].cumsum()
-    triangle = read(PAYMENTS.drop(columns="Amount").assign(**{name: totals}))
+    return PAYMENTS.drop(columns="Amount").assign(**{name: totals})
+
+
+def test_a_claims_running_totals_are_not_summed():
+    triangle = read(running_totals("Paid to date"))
     assert holds(triangle, PAID) and warnings(triangle) == []
+
+
+@pytest.mark.parametrize("name", ["Total paid", "PTD"])
+def test_amounts_that_only_rise_may_be_running_totals_or_indexed_benefits(name):
+    table = running_totals(name)
+    assert holds(triangle := read(table), summed(table[name]))
+    assert warnings(triangle) == ["basis-contradicted"]
+    assert holds(read(table, cumulative=True), PAID)
+
+
+@pytest.mark.parametrize(
+    ("name", "usual", "other"),
+    [
+        ("Loss type", "Repair", "Total loss"),
+        ("Cause", "Illness", "Cancellation"),
+        ("Product", "Standard", "Budget"),
+        ("Line", "Liability", "Medical payments"),
+        ("Injury type", "TTD", "PTD"),
+    ],
+)
+def test_words_that_only_describe_a_claim(name, usual, other):
+    table = with_column(name, usual, other)
+    assert warnings(read(table)) == []
+    picked = read(table, where={name: other})
+    assert holds(picked, summed(PAYMENTS["Amount"] * EVERY_FIFTH)) and warnings(picked) == []
 
 
 def test_single_payments_that_are_called_a_total_are_summed():
@@ -76,15 +104,14 @@ def test_dates_that_are_not_used_are_named():
     assert "not by 'Issued'" in notes(read(PAYMENTS.assign(Issued=PAYMENTS["Transaction date"])))
 
 
-def test_each_cover_of_a_claim_has_its_own_balance():
+def test_each_cover_of_a_claim_may_have_its_own_balance():
     table = TRANSACTIONS.rename(columns={"Amount": "Payment"})
     second = table.assign(Coverage="PD", Payment=2 * table["Payment"], Reserve=2 * table["Reserve"])
     both = pd.concat([table.assign(Coverage="BI"), second]).sort_index(kind="stable")
-    losses, alone = (rs.read_losses(each, **DATED) for each in (both, table))
+    assert warnings(rs.read_losses(both, **DATED)) == ["parts-of-claims"]
+    losses = rs.read_losses(both, sum_over="Coverage", **DATED)
     assert holds(losses.paid, 3 * PAID) and holds(losses.case, 3 * summed(RESERVE_CHANGES))
-    assert (
-        losses.reported.latest.sum() == alone.reported.latest.sum() == table["Claim No"].nunique()
-    )
+    assert "parts-of-claims" not in warnings(losses)
 
 
 def test_todays_reserve_on_every_row_is_not_used():

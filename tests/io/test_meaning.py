@@ -231,22 +231,29 @@ def test_running_totals_that_stop_a_year_earlier_keep_their_own_valuation(read):
 
 
 @pytest.mark.parametrize(
-    ("sheet", "titles"),
-    [
-        ("Incurred", [["Motor"], ["Source: payments system"]]),
-        ("A", [["Incurred claims"], ["Net of deductibles paid by the insured"]]),
-        ("A", [["Basis:", "Incurred"], ["Valuation:", 2020], *[[]] * 6]),
-        ("A", [["Paid + Res"]]),
-        ("A", [["Siniestralidad"]]),
-    ],
+    "titles", [[["Basis:", "Incurred"], ["Valuation:", 2020], *[[]] * 6], [["Paid + Res"]]]
 )
-def test_incurred_is_told_past_remarks_and_settings(sheet, titles, read):
-    assert read({sheet: [*titles, *wide_rows(TOTALS)]}, cumulative=True).measure == "incurred"
+def test_incurred_is_told_by_a_heading_with_settings_or_by_a_sum(titles, read):
+    assert read([*titles, *wide_rows(TOTALS)], cumulative=True).measure == "incurred"
 
 
-def test_a_title_that_ends_in_its_measure_is_no_remark(read):
-    rows = [["Net of reinsurance, paid"], *wide_rows(TOTALS)]
-    assert read({"Incurred": rows}, cumulative=True).measure == "paid"
+def test_the_name_of_a_distant_number_is_no_title(read):
+    rows = [["Total incurred", 99_999], *[[]] * 6, *wide_rows(TOTALS)]
+    assert read({"Paid": rows}, cumulative=True).measure == "paid"
+
+
+@pytest.mark.parametrize("remark", ["Source: payments system", "Net of deductibles paid by them"])
+def test_a_remark_about_payments_under_the_name_incurred(remark, read):
+    rows = [[remark], *wide_rows(TOTALS)]
+    for sheets in ({"Incurred": rows}, {"A": [["Incurred claims"], *rows]}):
+        assert warnings(read(sheets, cumulative=True)) == ["incurred"]
+    assert warnings(read({"A": rows}, cumulative=True)) == []
+
+
+def test_other_dates_in_a_title_are_not_the_valuation(read):
+    rows = wide_rows(TOTALS, None, range(12, 73, 12))
+    for title in ("As at 31/12/2020, extracted at 2021-02-03", "Exchange rates at 30/06/2020"):
+        assert warnings(read([[title], *rows], cumulative=True)) == []
 
 
 @pytest.mark.parametrize(

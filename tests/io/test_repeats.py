@@ -72,6 +72,17 @@ def test_a_level_that_sounds_like_a_total_is_kept(read_policies):
     assert len(read_policies(POLICIES, other)) == 120
 
 
+def test_a_closing_total_beside_a_level_that_is_named_like_one(read_policies):
+    table = POLICIES.replace({"West": "Somme"})
+    assert are_the_policies(read_policies(table))
+    assert are_the_policies(read_policies(table, sums(POLICIES, zone="Total")))
+
+
+def test_half_of_a_balanced_grid_is_no_total(read_policies):
+    table = read_policies(POLICIES.assign(car="Basic"), POLICIES.assign(car="Total Care"))
+    assert len(table) == 120 and table_warnings(table) == []
+
+
 def test_a_total_with_an_unknown_name_is_kept_with_a_warning(read_policies):
     total = sums(POLICIES, zone="Razem")
     for table in (read_policies(POLICIES, total), read_policies(total, POLICIES)):
@@ -153,6 +164,26 @@ def test_a_table_that_carries_on_without_a_header(tmp_path):
 
     assert warnings(rs.read_triangle(in_two(PAYMENTS), **DATED)) == ["unread-sheets"]
     assert table_warnings(rs.read_table(in_two(POLICIES), numeric="cost")) == ["unread-sheets"]
+
+
+def test_a_lookup_sheet_does_not_carry_on_the_table(tmp_path):
+    rows = [list(PAYMENTS), *PAYMENTS.to_numpy().tolist()]
+    rates = [["Currency", "From", "To", "Rate"], *(["USD", "Jan", "Dec", k / 7] for k in range(5))]
+    triangle = rs.read_triangle(write_book(tmp_path / "t.xlsx", {"A": rows, "FX": rates}), **DATED)
+    assert warnings(triangle) == [] and "numbers of 'FX'" in notes(triangle)
+
+
+def test_parts_with_origins_in_two_styles_are_summed(read):
+    rows = [["a", *row] for row in wide_rows(TOTALS)[1:]]
+    rows += [["b", f"AY{year}", *rest] for year, *rest in wide_rows(LINES["Home"])[1:]]
+    triangle = read([["line", *wide_rows(TOTALS)[0]], *rows], sum_over="line", cumulative=True)
+    np.testing.assert_array_equal(triangle.cumulative, TOTALS + LINES["Home"])
+
+
+def test_a_new_title_starts_another_triangle(tmp_path):
+    rows = wide_rows(TOTALS)
+    rows = [["Legacy product"], *rows[:4], [], ["New product"], rows[0], *rows[4:]]
+    assert len(rs.read_segments(write_csv(tmp_path / "t.csv", rows), cumulative=True)) == 2
 
 
 def test_a_triangle_goes_on_after_a_page_break(read):

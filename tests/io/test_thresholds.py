@@ -323,6 +323,11 @@ PROBES = {
         25,
         24,
     ),
+    "SUBTOTAL_SIZE": (
+        lambda x: csv_table("a,b\n" + f"x,10\nx,10\nSum,{x}\n" * 3).attrs["reserving_notes"],
+        15.1,
+        15,
+    ),
     "TOTAL_TOLERANCE": (
         lambda x: repeated_rows._is_sum_of_rest(Column.of([500, 500, 1_000 + x]), -1),
         0.9,

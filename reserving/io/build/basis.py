@@ -14,7 +14,7 @@ from reserving.io.detect.candidate import Candidate
 from reserving.io.detect.long import LongTable
 from reserving.io.detect.wide import WideTable
 from reserving.io.parse import words
-from reserving.io.parse.measures import Measure
+from reserving.io.parse.measures import Measure, Told, measure_named
 from reserving.io.parse.trend import basis_of_numbers, holds_up
 from reserving.notes import Notes
 from reserving.spelling import spell
@@ -70,14 +70,18 @@ def is_cumulative(
         return _choose(flag, stated, shown, table.place, notes)
     title, chosen = table.development_title, stated[0] if flag is None and stated else flag
     are_payments = single or words.PAYMENT_DATE.are_in(title)
-    may_be_totals = words.VALUATION.are_in(title) or words.TOTAL.are_in(table.titles[0])
-    if chosen is None and may_be_totals and never_fall(table, amounts):
+    if chosen is None and words.VALUATION.are_in(title) and never_fall(table, amounts):
         return _assumed(True, "those of a claim seldom fall", notes)
     if chosen is None and (words.VALUATION.are_in(title) or not are_payments or shown):
         chosen = _choose(None, None, shown, table.place, notes)
     if flag is None and not chosen:
         text = "Each row was taken to be a single amount, not a running total."
         notes.routine("basis", text, brief="each row a single amount")
+        # Indexed benefits rise too, so this is not enough to decide by.
+        if words.MAY_BE_CUMULATIVE.are_in(table.titles[0]) and never_fall(table, amounts):
+            text = f"a claim's '{table.titles[0]}' seldom falls from one row to the next. If it is"
+            way_out = f"a running total, give {spell('cumulative', True)}."
+            notes.warn("basis-contradicted", f"{text} {way_out}", table.place)
     return bool(chosen)
 
 
@@ -191,16 +195,24 @@ def measure_of(table: Candidate, amounts: Amounts, notes: Notes) -> MeasureName 
                 "to be incurred, and the case reserves come on top."
             )
         notes.warn("incurred", text, place)
-    elif told and words.MAY_ADD_UP_TO_INCURRED.are_in(told.evidence):
-        text = f"these amounts were read as paid, but stand under {told.evidence}. If they are the"
-        notes.warn(
-            "incurred", f"{text} sum of the two, give {spell('measure', 'incurred')}.", place
-        )
+    elif told and (title := _says_incurred_too(table, told)):
+        text = f"these amounts were read as paid, but stand under '{title}'. If they are incurred,"
+        notes.warn("incurred", f"{text} give {spell('measure', 'incurred')}.", place)
     elif told and told.measure is not Measure.PAID:
         text = f"these numbers seem to be {_IN_WORDS.get(told.measure, told.measure)}, going by"
         read_as = "so the results are not amounts" if name else "but were read as payments"
         notes.warn("not-payments", f"{text} {told.evidence}, {read_as}.", place)
     return name
+
+
+def _says_incurred_too(table: Candidate, told: Told) -> str | None:
+    """A title such as 'Paid and reserves', or 'Incurred' above 'Source: payments system'."""
+    if told.measure is not Measure.PAID:
+        return None
+    titles, sheet = table.names()
+    if words.REMARK.are_in(told.evidence):
+        return next((t for t in (*titles, sheet) if measure_named(t) is Measure.INCURRED), None)
+    return told.evidence.strip("'") if words.MAY_ADD_UP_TO_INCURRED.are_in(told.evidence) else None
 
 
 def check_meaning(table: Candidate, amounts: Amounts, ratios: bool, notes: Notes) -> None:

@@ -10,13 +10,11 @@ from reserving.errors import InputError, listing
 from reserving.io import thresholds
 from reserving.io.build.amounts import Amounts
 from reserving.io.detect.candidate import Candidate, Labels
-from reserving.io.detect.headers import role
 from reserving.io.detect.long import LongTable
 from reserving.io.detect.measures import Tables
 from reserving.io.formats.column import Column, combined
 from reserving.io.parse import words
 from reserving.io.parse.labels import plain
-from reserving.io.parse.measures import LOSSES
 from reserving.io.thresholds import is_most
 from reserving.notes import Notes
 from reserving.spelling import spell
@@ -51,13 +49,11 @@ def carried_forward(
     assert isinstance(table, LongTable)
     dates, claims = amounts.entries.developments, claim_codes(table)
     origins, kept = amounts.entries.origins.codes, amounts.diagonals >= 0
-    if claims is None:
-        parts = [table.records.columns[k].codes for k in table.splitters]
-    else:
-        parts = [claims] if measure in CLAIM_COUNTS else [claims, *_parts_of_claims(table)]
-        if are_single_days(dates) and not words.VALUATION.are_in(table.development_title):
-            snapshots = False
-    keys = combined([origins, *parts] if segments is None else [origins, *parts, segments])
+    splitters = [table.records.columns[k].codes for k in table.splitters]
+    keys = combined([origins, *(splitters if claims is None else [claims])])
+    keys = keys if segments is None else combined([keys, segments])
+    if claims is not None and not words.VALUATION.are_in(table.development_title):
+        snapshots = snapshots and not are_single_days(dates)
     is_once = combined([keys, dates.codes]).max() + 1 == len(keys)
     # A claim whose date of loss was corrected would be carried forward under both.
     is_traced = claims is None or combined([claims, origins]).max() == claims.max()
@@ -84,6 +80,8 @@ def carried_forward(
     previous[rows] = np.append(-1, np.where(goes_on, rows[:-1], -1))
     if measure in BALANCES and claims is not None:
         _require_history(table, amounts.values[rows], goes_on)
+    if not snapshots and measure not in CLAIM_COUNTS:
+        _check_parts_of_claims(table, keys, notes)
     lasts = amounts.diagonals[rows[np.append(~goes_on, True)]]
     if snapshots and claims is not None and (count := int((lasts < lasts.max()).sum())):
         text = (
@@ -94,12 +92,18 @@ def carried_forward(
     return replace(amounts, previous=previous)
 
 
-def _parts_of_claims(table: LongTable) -> list[IntArray]:
-    """The covers or claimants, each of which has amounts of its own."""
-    named = (k for k in table.others if words.PART_OF_CLAIM.are_in(table.records.names[k]))
-    return [
-        table.records.columns[k].codes for k in named if role(table.records.names[k]) not in LOSSES
-    ]
+def _check_parts_of_claims(table: LongTable, claims: IntArray, notes: Notes) -> None:
+    """Nothing shows whether a balance is that of the row's cover, or of the whole claim."""
+    for index in table.others:
+        name, column = table.records.names[index], table.records.columns[index]
+        if not words.PART_OF_CLAIM.are_all_of(name) or not column.filled.all():
+            continue
+        if combined([claims, column.codes]).max() > claims.max():
+            text = (
+                f"each '{table.titles[0]}' was taken to be that of the whole claim. If it is only "
+                f"that of its row's '{name}', give {spell('sum_over', name)}."
+            )
+            notes.warn("parts-of-claims", text, table.place)
 
 
 def _require_history(table: LongTable, balances: FloatArray, goes_on: BoolArray) -> None:

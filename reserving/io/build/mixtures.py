@@ -15,7 +15,7 @@ from reserving.io.detect.overlaps import check_sums, other_views
 from reserving.io.formats.cells import as_seen
 from reserving.io.formats.column import Column, combined
 from reserving.io.parse import words
-from reserving.io.parse.measures import NOT_PAID, Measure, measure_named
+from reserving.io.parse.measures import NOT_PAID, Measure, measure_named, names_payments
 from reserving.io.parse.numbers import CURRENCY
 from reserving.notes import Notes
 from reserving.spelling import spell
@@ -31,7 +31,7 @@ def check_mixtures(
             continue
         could_split = bool(kinds) or index in (table.keys or ()) or _is_code(name)
         if could_split and role(name) not in ("origin", "development", "period"):
-            check_sums(_sums_by_origin(column, amounts), notes, copies=segments is not None)
+            check_sums(_sums_by_origin(column, amounts), notes, are_segments=segments is not None)
         to_check: str | None
         if _are_currencies(name, kinds):
             to_check = "their amounts are in one currency"
@@ -96,16 +96,19 @@ def _shown_by_words(name: str, kinds: list[str]) -> str | None:
     if len(kinds) < 2:
         return None
     measures = set(map(measure_named, kinds))
-    describes_claims = words.STATUS.are_in(name) or words.PART_OF_CLAIM.are_in(name)
+    is_status = words.STATUS.are_in(name)
     if words.DEBIT_OR_CREDIT.are_all_of(name) or any(map(words.RECOVERY.are_in, kinds)):
         return "money received is negative"
-    if any(map(words.REVERSAL.are_in, kinds)):
+    if any(map(words.REVERSAL.are_all_of, kinds)):
         return "what was cancelled is negative or left out"
     if any(map(words.FORECAST.are_all_of, kinds)):
         return "none of them is a forecast"
-    if Measure.CASE in measures or ({Measure.PAID, None} <= measures and not describes_claims):
+    beside_payments = any(map(names_payments, kinds)) and None in measures
+    if Measure.CASE in measures or (beside_payments and not is_status):
         return "all of them are payments"
-    if not describes_claims and (views := other_views(kinds)):
+    # Only its numbers tell a total from a kind of claim such as 'Total loss'.
+    views = other_views([kind for kind in kinds if not words.SUMMARY.are_in(kind)])
+    if views and not is_status:
         return f"those for '{views[0]}' do not count the same claims again"
     return None
 

@@ -8,7 +8,7 @@ import pandas as pd
 from reserving.core.arrays import IntArray
 from reserving.errors import InputError
 from reserving.io.detect.book import Book
-from reserving.io.detect.candidate import Candidate
+from reserving.io.detect.candidate import Candidate, sums_by_label
 from reserving.io.detect.filters import matching_rows
 from reserving.io.detect.headers import header_with, long_header
 from reserving.io.detect.keys import Key, keys_in, named, texts_in
@@ -99,7 +99,7 @@ def wide_total(parts: Mapping[Hashable, Triangle | Losses]) -> Triangle | Losses
     """The sum of what was read from each of the `wide_parts`."""
     triangles = {key: each for key, each in parts.items() if isinstance(each, Triangle)}
     leads = {key: each.amounts() for key, each in parts.items() if isinstance(each, Losses)}
-    latest = {key: pd.Series(t.latest, list(t.origins)) for key, t in (triangles | leads).items()}
+    latest = {key: sums_by_label(t.latest, t.origins) for key, t in (triangles | leads).items()}
     check_sums(pd.DataFrame(latest), notes := Notes())
     if not leads:
         return total(triangles)._noting(*notes)

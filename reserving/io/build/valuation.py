@@ -15,6 +15,7 @@ from reserving.io.build.placement import in_one_date_order, place_entries
 from reserving.io.detect.candidate import Candidate
 from reserving.io.options import ReadOptions
 from reserving.io.parse.labels import plain
+from reserving.io.parse.measures import LOSSES, measure_named
 from reserving.io.parse.number_columns import rough_numbers
 from reserving.io.thresholds import is_most
 from reserving.notes import Notes
@@ -23,7 +24,10 @@ from reserving.text import plural
 from reserving.triangle.labels.parsing import DATE_ORDERS, readings, standard_label
 from reserving.triangle.segments import FULL_SQUARE
 
-_DATED_TITLE = re.compile(r".*\b(?:at|as of|per|zum|au|al) ([\w ./-]+(?:, \d{4})?)", re.IGNORECASE)
+_DATE = r" ([\w ./-]+(?:, \d{4})?)"
+_AS_AT = re.compile(rf"\bas (?:at|of){_DATE}", re.IGNORECASE)
+_AT = re.compile(rf"\b(?:at|per|zum|au|al){_DATE}", re.IGNORECASE)
+"""This gives the valuation only in a title that names the amounts."""
 
 
 class Valuation(NamedTuple):
@@ -174,7 +178,7 @@ def _check_dated_titles(titles: list[str], amounts: Amounts, last: int, notes: N
         return
     latest = placed.first_month + last * placed.origin_months // amounts.steps[0]
     for title in titles:
-        found = _DATED_TITLE.search(title)
+        found = _AS_AT.search(title) or (measure_named(title) in LOSSES and _AT.search(title))
         dates = readings(found[1].strip(" .")) if found else {}
         if (months := {dates[k].month for k in DATE_ORDERS if k in dates}) and latest not in months:
             text = (

@@ -14,7 +14,8 @@ from reserving.io.formats.cells import Area, Cell, Lines
 from reserving.io.formats.sheet import Sheet
 from reserving.io.parse import words
 from reserving.io.parse.labels import is_axis, kinds, plain
-from reserving.io.parse.numbers import is_amount, is_blank, is_number
+from reserving.io.parse.numbers import is_amount, is_blank, is_number, is_words
+from reserving.triangle.periods import MAX_PERIODS
 
 
 class _RowLabels(NamedTuple):
@@ -126,9 +127,9 @@ def _stairs(rows: Lines, top: int, header: LabelLine, column: int) -> LabelLine 
     """The rows under a header, if they make a staircase."""
     line, lengths = LabelLine(frozenset(), last=top), list[int]()
     positions = [*range(column + 1, header.first), *header.labels]
-    # A list of records is full to its end, and is not worth following from each of its rows.
+    # A row amid a list of records can pass for a header, and the list is not worth following.
     ends = (rows.get(i, {}).get(header.last) for i in range(top + 1, top + thresholds.FAR + 1))
-    if not any(map(is_blank, ends)):
+    if is_number(rows.get(top - 1, {}).get(header.last)) and not any(map(is_blank, ends)):
         return None
     row = top
     while (row := row + 1) <= line.last + thresholds.NEAR + 1:
@@ -142,6 +143,8 @@ def _stairs(rows: Lines, top: int, header: LabelLine, column: int) -> LabelLine 
             break
         is_too_far = name is None and column < header.first - 1
         is_longer = length > min(lengths, default=length)
+        if len(lengths) > MAX_PERIODS:
+            return None
         if is_too_far or is_longer or (is_number(name) and "period" not in kinds(name)):
             return None
         line.labels[row], line.last = len(lengths) + 1 if name is None else plain(name), row
@@ -170,9 +173,17 @@ def _joined_over_pages(tables: list[WideTable]) -> list[WideTable]:
 
 
 def _goes_on(first: WideTable, second: WideTable) -> bool:
-    """Whether both the labels and the staircase carry on."""
+    """Whether the labels and the staircase carry on, with no new title in between."""
     is_next = 0 < second.header_row - first.area.bottom <= thresholds.NEAR
     if not is_next or (first.columns, first.label_column) != (second.columns, second.label_column):
+        return False
+    lines, top = first.sheet.rows, first.area.top
+    heading = {
+        c for i in range(top - thresholds.HEADING_ROWS, top) for c in lines.get(i, {}).values()
+    }
+    gap = range(first.area.bottom + 1, second.header_row)
+    between = (cell for i in gap for cell in lines.get(i, {}).values() if is_words(cell))
+    if not all(text in heading or words.PAGE.are_in(text) for text in between):
         return False
     rows = first.rows | second.rows
     labels, lengths = (

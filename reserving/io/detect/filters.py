@@ -16,9 +16,8 @@ from reserving.io.detect.records import Records
 from reserving.io.detect.wide import WideTable
 from reserving.io.formats.cells import Cell, Lines, same_name
 from reserving.io.formats.sheet import Sheet
-from reserving.io.parse import words
 from reserving.io.parse.labels import kinds, plain
-from reserving.io.parse.measures import Measure, measure_named
+from reserving.io.parse.measures import Measure, measure_named, names_payments
 from reserving.io.parse.numbers import is_number, is_words
 from reserving.io.thresholds import is_most
 from reserving.notes import Notes
@@ -50,7 +49,7 @@ def check_left_out(records: Records, where: Mapping[str, object], notes: Notes) 
             first = records.placer(records.index(name))(int(column.filled.argmin()))
             text = f"the {name} is empty in {plural(empty, 'row')}, which went unused."
             notes.warn("unpicked-rows", f"{first}: {text} If they belong, fill it in.", first)
-        if measure_named(str(wanted)) is not Measure.PAID or words.PART_OF_CLAIM.are_in(name):
+        if not names_payments(str(wanted)):
             continue
         others = [str(cell) for cell in column.cells if cell and not same_name(wanted, cell)]
         payments = (None, Measure.PAID, Measure.AMOUNT)

@@ -32,10 +32,11 @@ def other_views(names: Sequence[str]) -> list[str]:
     ]
 
 
-def check_sums(sums: pd.DataFrame, notes: Notes, *, copies: bool = True) -> None:
-    """Warn of a part that is the sum of others, or with `copies` of just one, whatever its name.
+def check_sums(sums: pd.DataFrame, notes: Notes, *, are_segments: bool = True) -> None:
+    """Warn of a part that is the sum of others, whatever its name.
 
-    `sums` has a column for each part, and a row for each origin.
+    `sums` has a column for each part, and a row for each origin. Segments are also checked for
+    copies, and those that their names give away have a warning already.
     """
     names, amounts = list(map(str, sums.columns)), np.nan_to_num(sums.to_numpy(float))
     is_part = amounts.any(axis=0)
@@ -45,7 +46,9 @@ def check_sums(sums: pd.DataFrame, notes: Notes, *, copies: bool = True) -> None
         found = (each for each in _choices(amounts, k, is_part) if _adds_up(amounts, k, each))
         if (summed := next(found, None)) is None:
             is_part[k] = True
-        elif names[k] not in warned_by_name and (copies or summed.sum() > 1):
+            continue
+        is_news = names[k] not in warned_by_name if are_segments else summed.sum() > 1
+        if is_news:
             others = listing((f"'{names[j]}'" for j in np.flatnonzero(summed)), 4)
             if summed.sum() == 1:
                 what = f"those of {others}. If it is a copy"

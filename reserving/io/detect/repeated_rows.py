@@ -18,7 +18,7 @@ from reserving.io.thresholds import is_most
 from reserving.notes import Notes
 from reserving.text import plural
 
-_CALLED_TOTAL = rf"(?i:(?:.* )?(?:{words.TOTAL.pattern}):?)"
+_CALLED_TOTAL = rf"(?i:(?:{words.TOTAL.pattern}):?|.* total)"
 MAY_BE_TOTAL = rf"(?i:(?:.*\W)?(?:{words.TOTAL.pattern})(?:\W.*)?|all)"
 """This also fits a level such as 'Total loss', so only the numbers can tell."""
 
@@ -30,37 +30,40 @@ def total_rows(
 
     They are to be left out. Rows that are so by only one of the two get a warning.
     """
-    place, none = records.sheet.place(), np.zeros(len(records), dtype=bool)
-    possible, called = none.copy(), none.copy()
+    place, possible = records.sheet.place(), np.zeros(len(records), dtype=bool)
+    called = possible.copy()
     for column in labels:
         rows = np.flatnonzero(column.matching(MAY_BE_TOTAL))
         possible[rows] = True
         called[rows] |= column.only(rows).matching(_CALLED_TOTAL)
-    numbers = [np.nan_to_num(rough_numbers(each)) for each in amounts] if possible.any() else []
-    for totals in (possible, called):
-        verdicts = [_are_totals(each, totals) for each in numbers if each[totals].any()]
-        # A closing total may hold averages too. Among many rows, exposures may agree by design.
-        is_closing = totals[-1] and totals.sum() == 1
-        if any(verdicts) and (all(verdicts) or is_closing):
-            shown = listing(records.rows[totals] + 1)
-            text = f"rows {shown} are totals, and are not read."
-            if totals.sum() == 1:
-                text = f"row {shown} is a total, and is not read."
-            notes.add("unused-rows", f"{place}: {text}", place)
-            return totals
-    if any(_are_totals(each, possible) for each in numbers):
-        called = possible
-    if called.any():
-        text = f"rows that are called a total are read as data: {listing(records.rows[called] + 1)}"
+    numbers = [_numbers(column) for column in amounts] if possible.any() else []
+    closing = possible & (np.arange(len(records)) == len(records) - 1)
+    found = (rows for rows in (possible, called, closing) if _add_up(numbers, rows))
+    totals = next(found, np.zeros_like(possible))
+    if totals.any():
+        shown = listing(records.rows[totals] + 1)
+        text = f"rows {shown} are totals, and are not read."
+        if totals.sum() == 1:
+            text = f"row {shown} is a total, and is not read."
+        notes.add("unused-rows", f"{place}: {text}", place)
+    rest = [each[~totals] for each in numbers]
+    if (kept := _like_totals(rest, possible[~totals], called[~totals])).any():
+        shown = listing(records.rows[~totals][kept] + 1)
+        text = f"rows that are called a total are read as data: {shown}"
         notes.warn("total-rows", f"{place}: {text}. If they repeat other rows, remove them.", place)
-    elif len(records) > thresholds.FEWEST_COPIED:
-        for row in (0, -1):
-            if is_most(sum(_is_sum_of_rest(each, row) for each in amounts), _filled(amounts, row)):
-                text = f"row {records.rows[row] + 1} is the sum of the others, and is read as data"
-                notes.warn(
-                    "total-rows", f"{place}: {text}. If it is their total, remove it.", place
-                )
-    return none
+    elif not totals.any() and len(records) > thresholds.FEWEST_COPIED:
+        _check_edges(records, amounts, notes)
+    return totals
+
+
+def _numbers(column: Column) -> FloatArray:
+    return np.nan_to_num(rough_numbers(column), posinf=0, neginf=0)
+
+
+def _add_up(numbers: list[FloatArray], rows: BoolArray) -> bool:
+    """In every column that they fill. A single closing total may also hold averages."""
+    verdicts = [_are_totals(each, rows) for each in numbers if each[rows].any()]
+    return any(verdicts) and (all(verdicts) or bool(rows[-1] and rows.sum() == 1))
 
 
 def _are_totals(numbers: FloatArray, rows: BoolArray) -> bool:
@@ -69,7 +72,28 @@ def _are_totals(numbers: FloatArray, rows: BoolArray) -> bool:
     if not rest or (~rows).sum() < 2:
         return False
     times = np.clip(round(own / rest), 1, rows.sum())
-    return bool(np.isclose(own, times * rest, rtol=thresholds.TOTAL_TOLERANCE))
+    is_balanced = rows.sum() >= times * (~rows).sum()  # A level of a grid, with as many rows.
+    return not is_balanced and bool(np.isclose(own, times * rest, thresholds.TOTAL_TOLERANCE))
+
+
+def _like_totals(numbers: list[FloatArray], possible: BoolArray, called: BoolArray) -> BoolArray:
+    """Those that add up in some column, or else are called a total and do not look like a level."""
+    if possible.any() and any(_are_totals(each, possible) for each in numbers):
+        return possible
+    if called.sum() < thresholds.FEWEST_IN_PATTERN or called.all():
+        return called
+    sizes = (np.abs(each) for each in numbers if each[called].any())
+    larger = [s[called].mean() > thresholds.SUBTOTAL_SIZE * s[~called].mean() for s in sizes]
+    return called if is_most(sum(larger), len(larger)) else np.zeros_like(called)
+
+
+def _check_edges(records: Records, amounts: Sequence[Column], notes: Notes) -> None:
+    """Warn of a first or last row that is a total by its numbers alone."""
+    place = records.sheet.place()
+    for row in (0, -1):
+        if is_most(sum(_is_sum_of_rest(each, row) for each in amounts), _filled(amounts, row)):
+            text = f"row {records.rows[row] + 1} is the sum of the others, and is read as data"
+            notes.warn("total-rows", f"{place}: {text}. If it is their total, remove it.", place)
 
 
 def _filled(columns: Sequence[Column], row: int) -> int:
@@ -82,7 +106,7 @@ def _is_sum_of_rest(column: Column, row: int) -> bool:
         return False
     is_own = np.zeros(len(column), dtype=bool)
     is_own[row] = True
-    return _are_totals(np.nan_to_num(rough_numbers(column)), is_own)
+    return _are_totals(_numbers(column), is_own)
 
 
 def check_copies(

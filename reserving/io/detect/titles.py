@@ -35,6 +35,9 @@ def describe(table: WideTable, tables: list[WideTable]) -> None:
     }
     over = []
     for row in (row for row in range(body.top, top - 1, -1) if ("row", row) not in named):
+        is_far = row < table.area.top - thresholds.TITLE_ROWS
+        if is_far and any(map(is_number, rows.get(row, {}).values())):
+            continue  # Its words name that number.
         for column, cell in rows.get(row, {}).items():
             names_a_side = ("column", column) in named and row >= table.header_row - 1
             is_header = row == table.header_row and table.is_labelled

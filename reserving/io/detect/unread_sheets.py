@@ -10,6 +10,7 @@ from reserving.io.detect.records import Records
 from reserving.io.formats.sheet import Sheet
 from reserving.io.parse.measures import NOT_LOSSES, measure_named
 from reserving.io.parse.numbers import is_number
+from reserving.io.thresholds import is_most
 from reserving.notes import Notes
 from reserving.spelling import spell
 
@@ -29,7 +30,7 @@ def note_unread(
     may_be_segments: bool = False,
 ) -> None:
     """Name the visible sheets in which no table was found. `records` are those that are read."""
-    options, unread = book.options, []
+    options, unread = book.options, dict[str, int]()
     if options.sheet or options.range or book.is_template:
         return
     places = (where for where in (options.counts, options.exposure) if where)
@@ -44,8 +45,8 @@ def note_unread(
             )
             notes.warn("unread-sheets", text, sheet.place())
         elif numbers >= thresholds.FEWEST_AMOUNTS and not _is_volume(sheet):
-            unread.append(f"'{sheet.name}'")
-    if unread and may_be_segments:
+            unread[f"'{sheet.name}'"] = numbers
+    if may_be_segments and max(unread.values(), default=0) >= thresholds.FEWEST_STEPS:
         text = f"no triangle was found among the numbers of {listing(unread)}, so the total has"
         notes.warn("unread-sheets", f"{text} none for them. To see why, give {spell('sheet')}.")
     elif unread:
@@ -65,4 +66,5 @@ def _carries_on(sheet: Sheet, records: Records) -> bool:
         return False
     pairs = [(cell, records.columns[j - area.left][-1]) for j, cell in first.items()]
     alike = [is_number(own) == is_number(theirs) for own, theirs in pairs if theirs is not None]
-    return len(alike) >= thresholds.FEWEST_COLUMNS and all(alike)
+    is_data = any(map(is_number, first.values())) and is_most(len(first), len(records.names))
+    return is_data and all(alike)

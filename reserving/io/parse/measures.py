@@ -67,6 +67,11 @@ def measure_named(text: str) -> Measure | None:
     return Measure.RATIOS if first not in LOSSES and words.LOSS_RATIO.are_in(text) else first
 
 
+def names_payments(kind: str) -> bool:
+    """As 'Payment' does for a kind of row. 'Medical payments' and 'PD' are kinds of cover."""
+    return words.PAID.are_all_of(kind) and not words.PD.are_all_of(kind)
+
+
 def other_words(text: str) -> set[str]:
     """Those that say nothing of the measure, the basis or the axes."""
     measures = (each.name for each in (*LOSSES, *CLAIM_NUMBERS))
@@ -100,12 +105,6 @@ def told_by_titles(titles: Sequence[str]) -> Told | None:
     return next(iter(said), None)
 
 
-def _is_remark(title: str) -> bool:
-    """As "Source: payments system" is. "Net of reinsurance, paid" ends in what it measures."""
-    last = words.simplified(title).rpartition(" ")[2]
-    return words.REMARK.are_in(title) and measure_named(last) in _VAGUE
-
-
 def tell_measure(
     titles: Sequence[str], sheet: str = "", file: str = "", totals: FloatArray | None = None
 ) -> Told | None:
@@ -114,14 +113,10 @@ def tell_measure(
     `totals` are the amounts, if they are known to be cumulative.
     """
     stem, unclear = PurePath(file).stem, (*_VAGUE, Measure.RATIOS)
-    by_sheet = measure_named(sheet)
-    for told in (
-        told_by_titles([title for title in titles if not _is_remark(title)]),
-        Told(by_sheet, f"the sheet's name, '{sheet}'") if by_sheet else None,
-        told_by_titles(titles),
-    ):
-        if told and told.measure not in unclear:
-            return told
+    if (told := told_by_titles(titles)) and told.measure not in unclear:
+        return told
+    if (measure := measure_named(sheet)) and measure not in unclear:
+        return Told(measure, f"the sheet's name, '{sheet}'")
     # A file is as often named for its purpose, as "reserves" or "case study" are.
     if (measure := measure_named(stem)) in (*LOSSES, *ALL_COUNTS):
         is_sure = measure is not Measure.CASE or words.SURELY_CASE.are_in(stem)

@@ -116,7 +116,13 @@ def rough_numbers(column: Column) -> FloatArray:
     """The numbers under either mark, and NaN for all else: enough to see where amounts stand."""
     if column.plain_numbers is not None:
         return column.plain_numbers
-    return np.array([rough_number(cell) for cell in column.cells], dtype=float)[column.codes]
+    values = np.full(len(column), np.nan)
+    if len(column) > thresholds.SAMPLE_ROWS:  # Most of a long column can be read at once.
+        with_point, with_comma = (_simple_numbers(column, mark, None) for mark in ".,")
+        values = np.where(np.isnan(with_point), with_comma, with_point)
+    others = column.only(rest := np.isnan(values))
+    values[rest] = np.array([rough_number(c) for c in others.cells], dtype=float)[others.codes]
+    return values
 
 
 def _simple_numbers(column: Column, mark: str, currency: str | None) -> FloatArray:
