@@ -78,6 +78,14 @@ def test_a_closing_total_beside_a_level_that_is_named_like_one(read_policies):
     assert are_the_policies(read_policies(table, sums(POLICIES, zone="Total")))
 
 
+def test_a_total_among_numbers_with_points_for_thousands(tmp_path):
+    rows = pd.concat([POLICIES, sums(POLICIES, zone="Summe")]).to_numpy().tolist()
+    lines = [f"{zone};{years:.3f};{cost:,.0f}" for zone, _, years, cost in rows]
+    text = "\n".join(["zone;years;cost", *lines]).translate(str.maketrans(".,", ",."))
+    (tmp_path / "p.csv").write_text(text)
+    assert are_the_policies(rs.read_table(tmp_path / "p.csv", numeric=["years", "cost"]))
+
+
 def test_half_of_a_balanced_grid_is_no_total(read_policies):
     table = read_policies(POLICIES.assign(car="Basic"), POLICIES.assign(car="Total Care"))
     assert len(table) == 120 and table_warnings(table) == []

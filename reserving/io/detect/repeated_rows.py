@@ -12,7 +12,7 @@ from reserving.io import thresholds
 from reserving.io.detect.records import Records
 from reserving.io.formats.column import Column
 from reserving.io.parse import words
-from reserving.io.parse.number_columns import rough_numbers
+from reserving.io.parse.number_columns import rough_numbers, shown_mark
 from reserving.io.parse.numbers import rough_number
 from reserving.io.thresholds import is_most
 from reserving.notes import Notes
@@ -36,7 +36,8 @@ def total_rows(
         rows = np.flatnonzero(column.matching(MAY_BE_TOTAL))
         possible[rows] = True
         called[rows] |= column.only(rows).matching(_CALLED_TOTAL)
-    numbers = [_numbers(column) for column in amounts] if possible.any() else []
+    mark = shown_mark([cell for column in amounts for cell in column.sample.cells])[0] or "."
+    numbers = [_numbers(column, mark) for column in amounts] if possible.any() else []
     closing = possible & (np.arange(len(records)) == len(records) - 1)
     found = (rows for rows in (possible, called, closing) if _add_up(numbers, rows))
     totals = next(found, np.zeros_like(possible))
@@ -52,12 +53,12 @@ def total_rows(
         text = f"rows that are called a total are read as data: {shown}"
         notes.warn("total-rows", f"{place}: {text}. If they repeat other rows, remove them.", place)
     elif not totals.any() and len(records) > thresholds.FEWEST_COPIED:
-        _check_edges(records, amounts, notes)
+        _check_edges(records, amounts, mark, notes)
     return totals
 
 
-def _numbers(column: Column) -> FloatArray:
-    return np.nan_to_num(rough_numbers(column), posinf=0, neginf=0)
+def _numbers(column: Column, mark: str) -> FloatArray:
+    return np.nan_to_num(rough_numbers(column, mark), posinf=0, neginf=0)
 
 
 def _add_up(numbers: list[FloatArray], rows: BoolArray) -> bool:
@@ -87,26 +88,23 @@ def _like_totals(numbers: list[FloatArray], possible: BoolArray, called: BoolArr
     return called if is_most(sum(larger), len(larger)) else np.zeros_like(called)
 
 
-def _check_edges(records: Records, amounts: Sequence[Column], notes: Notes) -> None:
+def _check_edges(records: Records, amounts: Sequence[Column], mark: str, notes: Notes) -> None:
     """Warn of a first or last row that is a total by its numbers alone."""
     place = records.sheet.place()
     for row in (0, -1):
-        if is_most(sum(_is_sum_of_rest(each, row) for each in amounts), _filled(amounts, row)):
+        filled = [column for column in amounts if rough_number(column[row])]
+        if is_most(sum(_is_sum_of_rest(each, row, mark) for each in filled), len(filled)):
             text = f"row {records.rows[row] + 1} is the sum of the others, and is read as data"
             notes.warn("total-rows", f"{place}: {text}. If it is their total, remove it.", place)
 
 
-def _filled(columns: Sequence[Column], row: int) -> int:
-    return sum(bool(rough_number(column[row])) for column in columns)
-
-
-def _is_sum_of_rest(column: Column, row: int) -> bool:
-    own = rough_number(column[row])
-    if not own or own < np.nanmax(rough_numbers(column.sample), initial=0):  # Saves reading all.
+def _is_sum_of_rest(column: Column, row: int, mark: str = ".") -> bool:
+    own = rough_number(column[row], mark) or 0
+    if own < _numbers(column.sample, mark).max():  # This saves reading the whole column.
         return False
     is_own = np.zeros(len(column), dtype=bool)
     is_own[row] = True
-    return _are_totals(_numbers(column), is_own)
+    return _are_totals(_numbers(column, mark), is_own)
 
 
 def check_copies(

@@ -112,16 +112,18 @@ class NumberReader:
         return mark
 
 
-def rough_numbers(column: Column) -> FloatArray:
-    """The numbers under either mark, and NaN for all else: enough to see where amounts stand."""
-    if column.plain_numbers is not None:
+def rough_numbers(column: Column, mark: str = ".") -> FloatArray:
+    """The numbers under this mark or else the other, and NaN for all else."""
+    if (column.text is None or mark == ".") and column.plain_numbers is not None:
         return column.plain_numbers
     values = np.full(len(column), np.nan)
     if len(column) > thresholds.SAMPLE_ROWS:  # Most of a long column can be read at once.
-        with_point, with_comma = (_simple_numbers(column, mark, None) for mark in ".,")
-        values = np.where(np.isnan(with_point), with_comma, with_point)
-    others = column.only(rest := np.isnan(values))
-    values[rest] = np.array([rough_number(c) for c in others.cells], dtype=float)[others.codes]
+        values = _simple_numbers(column, mark, None)
+        with_other = _simple_numbers(column, "," if mark == "." else ".", None)
+        values = np.where(np.isnan(values), with_other, values)
+    rest = np.isnan(values)
+    others = column.only(rest)
+    values[rest] = np.array([rough_number(c, mark) for c in others.cells], float)[others.codes]
     return values
 
 
