@@ -1,6 +1,6 @@
 """Notes: what was assumed or chosen for the user, and what may make a figure wrong."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal, Self
 
 from reserving.spelling import either
@@ -86,6 +86,18 @@ class Notes(list[Note]):
 
     def routine(self, code: str, text: str, place: str | None = None, *, brief: str = "") -> None:
         self.append(Note.routine(code, text, place, brief=brief))
+
+
+def with_owners(by_owner: Sequence[tuple[str, Iterable[Note]]]) -> list[Note]:
+    """Each note once, led by the names of those that have it, unless all do."""
+    owners: dict[Note, list[str]] = {}
+    for name, notes in by_owner:
+        for note in notes:
+            owners.setdefault(note, []).append(name)
+    return [
+        note if len(names) == len(by_owner) else note.about(", ".join(names))
+        for note, names in owners.items()
+    ]
 
 
 def warnings_last(notes: Iterable[str]) -> list[Note]:

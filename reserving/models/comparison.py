@@ -14,7 +14,7 @@ from reserving.models.figures.reserves import SUM_COLUMNS
 from reserving.models.model import ReservingModel, fit_any
 from reserving.models.registry import MODELS, model_named, option_names
 from reserving.models.result import Model, ReserveFit
-from reserving.notes import Note
+from reserving.notes import Note, with_owners
 from reserving.options.checks import UnusedOptionError
 from reserving.presentation import Result, Table, money_form, notes_as_json
 from reserving.spelling import spell
@@ -64,17 +64,10 @@ class Comparison(Result):
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """Each note once, with the models it concerns unless it concerns all."""
-        owners: dict[Note, list[str]] = {}
-        for name, fit in self.fits.items():
-            for note in fit.notes:
-                owners.setdefault(note, []).append(name)
+        by_model = [(name, fit.notes) for name, fit in self.fits.items()]
         for name, reason in self.failures.items():
-            owners.setdefault(Note.warning("not-fitted", f"not fitted. {reason}"), []).append(name)
-        everyone = len(self.fits) + len(self.failures)
-        return tuple(
-            note if len(names) == everyone else note.about(", ".join(names))
-            for note, names in owners.items()
-        )
+            by_model.append((name, (Note.warning("not-fitted", f"not fitted. {reason}"),)))
+        return tuple(with_owners(by_model))
 
     def to_dict(self) -> dict[str, Any]:
         """What `--format json` prints."""

@@ -14,7 +14,7 @@ from reserving.models.joint.multivariate_steps import JointSteps
 from reserving.models.ladder.steps import step_labels
 from reserving.models.lines import line_name
 from reserving.models.result import ReserveFit
-from reserving.notes import Note
+from reserving.notes import Note, with_owners
 from reserving.presentation import Form, Result, Table, money_form, notes_as_json, records, tabulate
 from reserving.text import amount
 from reserving.triangle.periods import TOTAL
@@ -81,14 +81,7 @@ def multivariate_fit(
 
 def _line_notes(fits: Mapping[Hashable, ReserveFit]) -> list[Note]:
     """Each note once, with the lines it concerns unless it concerns all."""
-    owners: dict[Note, list[str]] = {}
-    for key, fit in fits.items():
-        for note in fit.notes:
-            owners.setdefault(note, []).append(line_name(key))
-    return [
-        note if len(names) == len(fits) else note.about(", ".join(names))
-        for note, names in owners.items()
-    ]
+    return with_owners([(line_name(key), fit.notes) for key, fit in fits.items()])
 
 
 def _independence_note(fits: Mapping[Hashable, ReserveFit], total: ReserveFit) -> Note:

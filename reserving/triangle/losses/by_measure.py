@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from reserving.core.arrays import FloatArray
 from reserving.errors import InputError
 from reserving.files import InputFile
-from reserving.notes import Note
+from reserving.notes import Note, with_owners
 from reserving.spelling import either, spell
 from reserving.triangle.building import values
 from reserving.triangle.losses import alignment
@@ -189,16 +189,11 @@ class LossesData:
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """What was assumed in reading each measure, and what disagrees between them."""
-        owners: dict[Note, list[str]] = {}
-        for measure, triangle in self._triangles.items():
-            for note in triangle.notes:
-                owners.setdefault(note, []).append(measure)
-        of_measures = (
-            note if len(names) == len(self._triangles) else note.about(", ".join(names))
-            for note, names in owners.items()
-            if note not in self._first_notes
-        )
-        return (*self._first_notes, *of_measures, *disagreements(self._triangles))
+        by_measure = [
+            (measure, [note for note in triangle.notes if note not in self._first_notes])
+            for measure, triangle in self._triangles.items()
+        ]
+        return (*self._first_notes, *with_owners(by_measure), *disagreements(self._triangles))
 
     @property
     def latest(self) -> pd.DataFrame:
