@@ -149,7 +149,7 @@ def _wanted(
         raise InputError(
             f"Correct the key {odd[0]!r}: it must have one part for each of {listing(names)}."
         )
-    return dict.fromkeys(tuple(part_as_seen(key_part(part)) for part in key) for key in keys), file
+    return dict.fromkeys(tuple(map(_as_key, key)) for key in keys), file
 
 
 def _split(book: Book, wanted: _Wanted, losses: bool | None, notes: Notes) -> _Loaders:
@@ -302,5 +302,5 @@ def _names(book: Book, tables: list[Candidate]) -> list[str]:
     return names
 
 
-def _as_key(name: str) -> Hashable:
+def _as_key(name: object) -> Hashable:
     return part_as_seen(key_part(name))

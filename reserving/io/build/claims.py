@@ -12,7 +12,7 @@ from reserving.io.build.amounts import Amounts
 from reserving.io.detect.candidate import Candidate, Labels
 from reserving.io.detect.long import LongTable
 from reserving.io.detect.measures import Tables
-from reserving.io.formats.column import Column, combined
+from reserving.io.formats.column import Column, combined, is_constant_within
 from reserving.io.parse import words
 from reserving.io.parse.labels import plain
 from reserving.io.thresholds import is_most
@@ -56,7 +56,7 @@ def carried_forward(
         snapshots = snapshots and not are_single_days(dates)
     is_once = combined([keys, dates.codes]).max() + 1 == len(keys)
     # A claim whose date of loss was corrected would be carried forward under both.
-    is_traced = claims is None or combined([claims, origins]).max() == claims.max()
+    is_traced = claims is None or is_constant_within(claims, origins)
     if snapshots and not (is_once and is_traced and (claims is not None or is_finer(amounts))):
         if is_finer(amounts):
             raise InputError(
@@ -98,7 +98,7 @@ def _check_parts_of_claims(table: LongTable, claims: IntArray, notes: Notes) -> 
         name, column = table.records.names[index], table.records.columns[index]
         if not words.PART_OF_CLAIM.are_all_of(name) or not column.filled.all():
             continue
-        if combined([claims, column.codes]).max() > claims.max():
+        if not is_constant_within(claims, column.codes):
             text = (
                 f"each '{table.titles[0]}' was taken to be that of the whole claim. If it is only "
                 f"that of its row's '{name}', give {spell('sum_over', name)}."
@@ -122,7 +122,7 @@ def check_dates_of_payments(table: LongTable, amounts: Amounts, notes: Notes) ->
     is_last = words.LATEST.are_in(title)
     if not is_last and (words.CLOSED.are_in(title) or words.TOTAL.are_in(table.titles[0])):
         claims, dates = claim_codes(table), amounts.entries.developments.codes
-        is_last = claims is not None and combined([claims, dates]).max() == claims.max()
+        is_last = claims is not None and is_constant_within(claims, dates)
     if is_last and not words.VALUATION.are_in(title):
         text = (
             f"all of a claim's amount was placed at its '{title}'. If it was paid in parts, as in "

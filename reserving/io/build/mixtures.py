@@ -9,11 +9,11 @@ from reserving.core.arrays import FloatArray, IntArray
 from reserving.errors import InputError, listing
 from reserving.io import thresholds
 from reserving.io.build.amounts import Amounts
-from reserving.io.detect.headers import role
+from reserving.io.detect.headers import AXIS_ROLES, may_hold_codes, role
 from reserving.io.detect.long import LongTable
 from reserving.io.detect.overlaps import check_sums, other_views
 from reserving.io.formats.cells import as_seen
-from reserving.io.formats.column import Column, combined
+from reserving.io.formats.column import Column, is_constant_within
 from reserving.io.parse import words
 from reserving.io.parse.measures import NOT_PAID, Measure, measure_named, names_payments
 from reserving.io.parse.numbers import CURRENCY
@@ -29,8 +29,8 @@ def check_mixtures(
         name, column = table.records.names[index], table.records.columns[index]
         if len(cells := [cell for cell in dict.fromkeys(column.cells) if cell is not None]) < 2:
             continue
-        could_split = bool(kinds) or index in (table.keys or ()) or _is_code(name)
-        if could_split and role(name) not in ("origin", "development", "period"):
+        could_split = bool(kinds) or index in (table.keys or ()) or may_hold_codes(name)
+        if could_split and role(name) not in AXIS_ROLES:
             check_sums(_sums_by_origin(column, amounts), notes, are_segments=segments is not None)
         to_check: str | None
         if _are_currencies(name, kinds):
@@ -51,11 +51,6 @@ def check_mixtures(
         notes.add("mixed-rows", text)
 
 
-def _is_code(name: str) -> bool:
-    """Whether a column of numbers may name kinds of row, and is no measure or period."""
-    return role(name) in (None, Measure.IDENTIFIER)
-
-
 def _sums_by_origin(column: Column, amounts: Amounts) -> pd.DataFrame:
     height, width = len(amounts.placed.origins), len(column.cells)
     cells = np.multiply(amounts.placed.rows, width, dtype=np.intp)
@@ -74,7 +69,7 @@ def _describes(column: Column, amounts: Amounts, segments: IntArray | None) -> b
     """Whether it only describes the segments of a table of cells, as a company's name does."""
     if segments is None or amounts.is_summed:
         return False
-    return bool(combined([segments, column.codes]).max() == segments.max())
+    return is_constant_within(segments, column.codes)
 
 
 def _require_addable(table: LongTable, name: str, kinds: list[str]) -> None:
@@ -117,7 +112,7 @@ def _shown_by_signs(table: LongTable, index: int, amounts: Amounts) -> str | Non
     """Movements of reserves go both ways, whatever their code, while payments seldom do."""
     if not amounts.is_summed or table.measure in NOT_PAID or not (amounts.values < 0).any():
         return None
-    if not (table.kinds_of_row[index] or _is_code(table.records.names[index])):
+    if not (table.kinds_of_row[index] or may_hold_codes(table.records.names[index])):
         return None
     column = table.records.columns[index]
     rows, negative = (

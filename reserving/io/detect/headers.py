@@ -15,6 +15,8 @@ from reserving.io.parse.measures import Measure, measure_named
 from reserving.io.parse.numbers import is_number
 from reserving.io.thresholds import is_most
 
+AXIS_ROLES = ("origin", "development", "period")
+
 
 class Header(NamedTuple):
     row: int
@@ -38,6 +40,11 @@ def role(name: str) -> str | None:
         if words.LAG.are_in(name) or words.CALENDAR.are_in(name):
             return "development"
     return "period" if words.PERIOD.are_in(name) else named
+
+
+def may_hold_codes(name: str) -> bool:
+    """Whether the numbers of a column may name kinds of row, and are no measure or period."""
+    return role(name) in (None, Measure.IDENTIFIER)
 
 
 def find_column(names: Sequence[str], name: str, place: str) -> int | None:
@@ -85,7 +92,7 @@ def long_header(sheet: Sheet, given: Sequence[str] = ()) -> Header | None:
             len(labels) >= thresholds.FEWEST_IN_PATTERN and is_axis(labels)
         ):
             continue
-        axes = {role(name) for name in header.names if name} & {"origin", "development", "period"}
+        axes = {role(name) for name in header.names if name} & set(AXIS_ROLES)
         below = [plain(cell) for cell in sheet.head.get(header.row + 1, {}).values()]
         stands_over_ages = len(below) > len(cells) and is_axis(
             below[:-1][-thresholds.FEWEST_IN_PATTERN :]

@@ -9,11 +9,10 @@ import numpy as np
 
 from reserving.core.arrays import IntArray
 from reserving.errors import InputError, listing
-from reserving.io.detect.overlaps import other_views
+from reserving.io.detect.overlaps import doubled_by_name
 from reserving.io.detect.records import Records
 from reserving.io.formats.cells import ERROR_VALUE, as_cell, as_seen
 from reserving.io.formats.column import Column, combined, narrow
-from reserving.io.parse import words
 from reserving.notes import Notes
 from reserving.spelling import spell
 
@@ -91,7 +90,7 @@ def check_keys(keys: Sequence[Key], notes: Notes) -> None:
             "triangles. If they are one, write its name in one way."
         )
         notes.warn("keys-alike", text)
-    doubled = {*other_views(texts_in(keys)), *filter(words.SUMMARY.are_in, texts_in(keys))}
+    doubled = doubled_by_name(texts_in(keys))
     if doubled and len(keys) > 1:
         text = (
             f"{named([key for key in keys if doubled & set(key)])} may be a total of other "

@@ -126,10 +126,15 @@ def _names_columns(cells: dict[int, Cell], header: LabelLine) -> bool:
     return len(set(filter(is_words, under))) > 1 and not any(map(is_number, under))
 
 
+def has_labels(cells: dict[int, Cell], labels: dict[int, Hashable]) -> bool:
+    """Whether a line has these very labels, each in its place."""
+    return all(plain(cells.get(place)) == label for place, label in labels.items())
+
+
 def is_header(cells: dict[int, Cell], header: LabelLine, *, labelled: bool = False) -> bool:
     """Whether a row is another header. One with a period beside it must be the very same."""
     if labelled:
-        return all(plain(cells.get(j)) == label for j, label in header.labels.items())
+        return has_labels(cells, header.labels)
     part = {j: cells[j] for j in header.labels if j in cells}
     return any(
         len(line.labels) >= max(2, len(part) - thresholds.ODD_HEADINGS)

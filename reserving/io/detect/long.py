@@ -11,7 +11,7 @@ from reserving.core.arrays import BoolArray, IntArray
 from reserving.io import thresholds
 from reserving.io.detect.candidate import Candidate, Entries, Labels, Side, Unused, sums_by_label
 from reserving.io.detect.columns import is_numeric
-from reserving.io.detect.headers import role
+from reserving.io.detect.headers import AXIS_ROLES, may_hold_codes, role
 from reserving.io.detect.records import Records
 from reserving.io.formats.cells import Cell
 from reserving.io.parse.labels import is_label, kinds
@@ -145,8 +145,8 @@ class LongTable(Candidate):
         return [
             index
             for index in self.others
-            if role(names[index]) in (None, Measure.IDENTIFIER) or not is_numeric(columns[index])
-            if role(names[index]) not in ("origin", "development", "period")
+            if may_hold_codes(names[index]) or not is_numeric(columns[index])
+            if role(names[index]) not in AXIS_ROLES
             if columns[index].distinct_count * thresholds.ROWS_PER_SEGMENT <= len(self.records)
         ]
 

@@ -32,6 +32,11 @@ def other_views(names: Sequence[str]) -> list[str]:
     ]
 
 
+def doubled_by_name(names: Sequence[str]) -> set[str]:
+    """The segments that get a warning for their name alone."""
+    return {*other_views(names), *filter(words.SUMMARY.are_in, names)}
+
+
 def check_sums(sums: pd.DataFrame, notes: Notes, *, are_segments: bool = True) -> None:
     """Warn of a part that is the sum of others, whatever its name.
 
@@ -40,7 +45,7 @@ def check_sums(sums: pd.DataFrame, notes: Notes, *, are_segments: bool = True) -
     """
     names, amounts = list(map(str, sums.columns)), np.nan_to_num(sums.to_numpy(float))
     is_part = amounts.any(axis=0)
-    warned_by_name = {*other_views(names), *filter(words.SUMMARY.are_in, names)}
+    warned_by_name = doubled_by_name(names)
     for k in np.flatnonzero(is_part)[::-1]:
         is_part[k] = False
         found = (each for each in _choices(amounts, k, is_part) if _adds_up(amounts, k, each))

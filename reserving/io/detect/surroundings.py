@@ -15,6 +15,7 @@ from reserving.core.arrays import BoolArray
 from reserving.errors import listing
 from reserving.io import thresholds
 from reserving.io.detect.candidate import Unused
+from reserving.io.detect.label_lines import has_labels
 from reserving.io.detect.wide import WideTable, way_to_range
 from reserving.io.formats.cells import NO_VALUE, Area, Cell, Lines
 from reserving.io.parse import words
@@ -74,7 +75,7 @@ class _Direction:
             return Verdict.APART
         if name and self.kind == "row" and is_subtotal(self.cells, line, self.own, self.positions):
             return Verdict.OTHER
-        if first < line < last and self._is_header_again(line):
+        if first < line < last and has_labels(self.cells[line], self.positions):
             return Verdict.OTHER
         if words.is_prior(name):
             return Verdict.PRIOR
@@ -98,9 +99,6 @@ class _Direction:
         """Whether the other direction's labels are those of a table that stands in between."""
         edge = self.table.area.top if self.kind == "row" else self.table.area.left
         return edge >= min(self.own)
-
-    def _is_header_again(self, line: int) -> bool:
-        return all(plain(self.get(line, k)) == label for k, label in self.positions.items())
 
     def _numbers(self, line: int) -> bool:
         """Exhibits put (1), (2), (3) under their headings."""

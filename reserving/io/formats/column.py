@@ -164,3 +164,8 @@ def combined(codes: Sequence[IntArray]) -> IntArray:
         encoded = pc.dictionary_encode(pa.array(pairs), **_POOL)
         result, count = np.array(encoded.indices), len(encoded.dictionary)
     return cast(IntArray, result)
+
+
+def is_constant_within(groups: IntArray, codes: IntArray) -> bool:
+    """Whether all the rows of a group have one code. The groups are numbered from 0."""
+    return bool(combined([groups, codes]).max() == groups.max())

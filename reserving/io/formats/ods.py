@@ -25,10 +25,12 @@ def load_ods(archive: ZipFile, file: str) -> list[Sheet]:
         for _, element in iterparse(content):
             if element.tag == _TABLE + "table-row":
                 repeats = int(element.get(_TABLE + "number-rows-repeated", 1))
-                for span, height, cell in _spans(element):
+                spans = _spans(element)
+                if spans and element.get(_TABLE + "visibility", "visible") != "visible":
+                    hides_rows = True
+                for span, height, cell in spans:
                     if height > 1:
                         merged.append(Area(row, span[0], row + height - 1, span[-1]))
-                    hides_rows |= element.get(_TABLE + "visibility", "visible") != "visible"
                     count += len(span) * repeats
                     require_few_cells(file, count)
                     for column in span:
